@@ -1,0 +1,1 @@
+"""The allocation rule, EHA, SAA and the window searches."""

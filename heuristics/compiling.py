@@ -1,0 +1,32 @@
+"""First-run compilation: announced, and kept off the run's clock."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from numba.core import event
+
+from talb.core.run import Run
+
+
+class _Announcer(event.Listener):
+    def __init__(self, run: Run, what: str) -> None:
+        self.run, self.what = run, what
+
+    def on_start(self, _: object) -> None:
+        self.run.say(f"compiling {self.what} (first run only; it is cached on disk)")
+        self.run.pause_clock()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+@contextmanager
+def compiling(run: Run, what: str) -> Iterator[None]:
+    """Wrap a tiny first call of some kernels. Nothing shows if they come from the disk cache."""
+    activity = run.activity
+    try:
+        with event.install_listener("numba:compile", _Announcer(run, what)):
+            yield
+    finally:
+        run.resume_clock()
+        run.say(activity)

@@ -1,0 +1,1 @@
+"""The Pyomo formulation, the HiGHS adapter and the epsilon-constraint sweep."""

@@ -1,0 +1,41 @@
+"""Two-sided assembly line balancing: proven Pareto fronts, and certificates for heuristics.
+
+The names below are the public API. They load on first use, so that importing talb is instant.
+"""
+
+from importlib import import_module
+from typing import Any
+
+_HOMES = {
+    "Annealing": "talb.core.settings",
+    "Bound": "talb.core.result",
+    "Certificate": "talb.validation.certificate",
+    "Evaluation": "talb.core.evaluation",
+    "InputError": "talb.core.errors",
+    "Instance": "talb.core.instance",
+    "Interrupted": "talb.core.result",
+    "Line": "talb.core.line",
+    "Point": "talb.core.result",
+    "Result": "talb.core.result",
+    "Task": "talb.core.task",
+    "allocate": "talb.heuristics.allocation",
+    "bench": "talb.benching",
+    "build_model": "talb.models.public",
+    "certify": "talb.certifying",
+    "evaluate": "talb.core.evaluation",
+    "generate": "talb.generating",
+    "load": "talb.io.saved",
+    "read": "talb.io.reading",
+    "read_layout": "talb.io.layouts",
+    "save": "talb.io.writing",
+    "solve": "talb.solving",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "plot":
+        return import_module("talb.plot")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'talb' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

@@ -1,0 +1,6 @@
+"""`python -m talb`."""
+
+from talb.cli.app import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,59 @@
+"""Progress on standard error: the front and its gaps closing."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.console import Group
+from rich.live import Live
+from rich.text import Text
+
+from talb.cli.common import console, tell
+from talb.cli.front_table import front_table
+from talb.core.run import Progress, ProgressCallback
+
+_LOG_EVERY_SECONDS = 5
+
+
+@contextmanager
+def live_progress(quiet: bool) -> Iterator[ProgressCallback | None]:
+    """A progress callback: a live table on a terminal, and an occasional line in a log."""
+    terminal = console(stderr=True)
+    if quiet:
+        yield None
+    elif terminal.is_terminal:
+        with Live(
+            console=terminal, transient=True, auto_refresh=False, redirect_stdout=False
+        ) as live:
+            yield lambda progress: live.update(_view(progress), refresh=True)
+    else:
+        yield _Log()
+
+
+def _status(progress: Progress) -> str:
+    clock = f"{progress.seconds:.0f} of {progress.time_limit:g} s"
+    return f"{progress.method}, {clock}" + (f": {progress.activity}" if progress.activity else "")
+
+
+def _view(progress: Progress) -> Group:
+    status = Text(_status(progress), style="bold")
+    if progress.compiling:
+        return Group(status)
+    return Group(status, front_table(progress.front, progress.gaps))
+
+
+class _Log:
+    def __init__(self) -> None:
+        self._last: object = None
+
+    def __call__(self, progress: Progress) -> None:
+        step = progress.activity if progress.compiling else progress.seconds // _LOG_EVERY_SECONDS
+        if step == 0 or (progress.method, step) == self._last:
+            return
+        self._last = (progress.method, step)
+        if progress.compiling:
+            tell(f"{progress.method}: {progress.activity}")
+        else:
+            front = " ".join(f"({p.workstations}, {p.unbalance})" for p in progress.front)
+            tell(
+                f"{_status(progress)}; front {front or 'empty'}; open counts: {len(progress.gaps)}"
+            )

@@ -1,0 +1,1 @@
+"""Instances, lines, the evaluation layer, bounds and results. Imports nothing else of ours."""

@@ -1,0 +1,75 @@
+"""Lines as they are proposed, and workstations as the evaluation layer returns them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, NamedTuple
+
+from talb.core.errors import InputError
+from talb.core.times import Time, is_time, plain
+
+
+class Placement(NamedTuple):
+    """Where a task goes. With no start, it runs in row order as early as it can."""
+
+    position: int
+    side: str
+    task: str
+    start: Time | None = None
+
+
+@dataclass(frozen=True, init=False)
+class Line:
+    """A proposed line: rows of (position, side, task id[, start]). It may be infeasible."""
+
+    placements: tuple[Placement, ...]
+
+    def __init__(self, placements: Iterable[Sequence[Any]]) -> None:
+        rows = tuple(_placement(number, row) for number, row in enumerate(placements, 1))
+        object.__setattr__(self, "placements", rows)
+
+
+def _placement(number: int, row: Sequence[Any]) -> Placement:
+    try:
+        position, side, task, start = Placement(*row)
+    except TypeError:
+        raise InputError(
+            f"line row {number}: expected (position, side, task[, start]), not {row!r}"
+        ) from None
+    if isinstance(position, bool) or not isinstance(position, Integral):
+        raise InputError(f"line row {number}: the position {position!r} is not a whole number")
+    if start is not None and not is_time(start):
+        raise InputError(f"line row {number}: the start {start!r} is not a finite number")
+    return Placement(int(position), str(side), str(task), None if start is None else plain(start))
+
+
+@dataclass(frozen=True)
+class ScheduledTask:
+    """A task in time. `wait` is how long its workstation stood still just before it."""
+
+    id: str
+    start: Time
+    finish: Time
+    wait: Time
+
+
+@dataclass(frozen=True)
+class Workstation:
+    """One side of a position. Its load, wait and closing idle time add up to the cycle time."""
+
+    position: int
+    side: str
+    tasks: tuple[ScheduledTask, ...]
+    load: Time
+    wait: Time
+    idle: Time
+
+    @property
+    def name(self) -> str:
+        """Position and side, such as "3L"."""
+        return f"{self.position}{self.side}"
+
+
+def line_of(stations: Iterable[Workstation]) -> Line:
+    """The line that these workstations carry out, start times included."""
+    return Line((s.position, s.side, task.id, task.start) for s in stations for task in s.tasks)

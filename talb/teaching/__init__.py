@@ -1,0 +1,1 @@
+"""Step-by-step explanations, and the paper's Table 11 recomputed."""

@@ -1,0 +1,28 @@
+from typing import NamedTuple
+
+import pytest
+from hypothesis import settings
+
+pytest.register_assert_rewrite("brute_force")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capfd, monkeypatch):
+    """Runs `talb ARGUMENTS...` in this process."""
+    from talb.cli.app import run
+
+    monkeypatch.setenv("COLUMNS", "120")
+
+    def call(*arguments):
+        status = run([str(argument) for argument in arguments])
+        return Outcome(status, *capfd.readouterr())
+
+    return call

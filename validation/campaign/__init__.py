@@ -1,0 +1,1 @@
+"""Certification over instances, methods and seeds."""
