@@ -35,6 +35,8 @@ class Allocator:
         )
         self.either_count = len(self.rule.either)
         self.empty = self._empty_line()
+        # Roughly a line's cost at worst, to cut work into pieces between looks at the clock.
+        self.steps_per_line = 16 * problem.size + problem.size**2 // 16
 
     def _empty_line(self) -> Ints:
         problem = self.problem
