@@ -137,7 +137,7 @@ def settings_from_document(document: Mapping[str, Any]) -> Settings:
     """The inverse of `asdict(settings)`."""
     with reading("settings"):
         annealing = Annealing(**_known_fields(Annealing, document.get("annealing", {})))
-        return Settings(**_known_fields(Settings, document) | {"annealing": annealing})
+        return Settings(**{**_known_fields(Settings, document), "annealing": annealing})
 
 
 def result_from_document(document: Mapping[str, Any]) -> Result:
