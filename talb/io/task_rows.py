@@ -1,0 +1,153 @@
+"""Which column of a task table holds the ids, and which of its rows are tasks."""
+
+import re
+from dataclasses import dataclass, field
+
+from talb.core.errors import InputError
+from talb.io.cells import BrokenCell, folded, is_dash, text_of
+from talb.io.cycle_cells import states_cycle
+from talb.io.durations import reads_as_time, unit_named
+from talb.io.findings import Findings, quoted
+from talb.io.grids import Row
+from talb.io.headers import header_words
+from talb.io.sides import side_named
+from talb.io.spills import overflow
+from talb.io.tables import Table
+from talb.io.task_ids import SEPARATOR, TaskIds
+
+LISTS = ("predecessors", "successors")
+_TOTAL = re.compile(
+    r"(grand |sub ?)?(totals?|sum|summe|gesamt|totale|totaal|suma|σ|合计|合計|итого)"
+    r"( of)?( all| task| tasks| work| processing)?( times?| content| duration)?"
+)
+
+
+def is_total_label(text: str) -> bool:
+    """Whether the text is "Total", "Sum of times" or the like."""
+    return text == "∑" or bool(_TOTAL.fullmatch(header_words(text)))
+
+
+def spilling_column(table: Table) -> int | None:
+    """The list that a long row can be blamed on: the only one, or the last of adjacent twins."""
+    kinds = [role for role in LISTS if role in table.roles]
+    return table.columns(*kinds)[-1] if len(kinds) == 1 else None
+
+
+def unshifted(table: Table, row: Row, column: int) -> str:
+    """A cell's text, supposing that a list before it has spilled."""
+    spilling = spilling_column(table)
+    pushed = spilling is not None and spilling < column and bool(table.title(spilling + 1))
+    return text_of(row.cell(column + (overflow(table, row) if pushed else 0)))
+
+
+def mentioned_ids(table: Table) -> set[str]:
+    """Every name that the lists might hold, however they are split."""
+    texts = {text for column in table.columns(*LISTS) for text in table.texts(column)}
+    parts = {p.strip() for text in texts for p in (*SEPARATOR.split(text), *re.split("[,;]", text))}
+    return {part for part in texts | parts if not is_dash(part)}
+
+
+def id_column(table: Table) -> int:
+    """Of "No.", "ID", "Task" and "Name", the one that the lists refer to."""
+    if "task" in table.mapped:
+        return table.columns("task")[0]
+    candidates = table.columns("id", "task", "counter", "name")
+    if len(candidates) == 1:
+        return candidates[0]
+    mentioned = mentioned_ids(table)
+    matches = {}
+    for column in candidates:
+        ids = TaskIds(filter(None, table.texts(column)))
+        matches[column] = sum(ids.find(name) is not None for name in mentioned), bool(ids.ids)
+    best, *rivals = (column for column in candidates if matches[column] == max(matches.values()))
+    for rival in rivals:
+        serious = matches[best][0] and rival not in table.columns("counter")
+        pairs = zip(table.texts(best), table.texts(rival), strict=True)
+        if serious and any(one and other and one != other for one, other in pairs):
+            raise InputError(
+                f"{table.row_place(table.header)}: the lists could refer to column "
+                f"{quoted(table.title(best))} or {quoted(table.title(rival))}. "
+                "Choose with --columns task=HEADER"
+            )
+    return best
+
+
+@dataclass
+class SortedRows:
+    """A table's rows by kind. `unit` comes from a row of units under the header."""
+
+    tasks: list[Row] = field(default_factory=list)
+    totals: list[Row] = field(default_factory=list)
+    cycles: list[Row] = field(default_factory=list)
+    unit: str | None = None
+
+
+class RowSorter:
+    """Sets aside what cannot be a task. A doubtful row stays a task, and its faults are named."""
+
+    def __init__(self, table: Table, ids: int, times: int, findings: Findings) -> None:
+        self.table, self.id_column, self.time_column = table, ids, times
+        self.findings = findings
+        self.mentioned = mentioned_ids(table)
+        self.vital = {ids, times, *table.columns("side", *LISTS)}
+        timed = (row for row in table.body if text_of(row.cell(times)))
+        names = (text_of(row.cell(ids)) for row in timed)
+        self.ids = TaskIds(name for name in names if not re.search("(?i)total|sum|time", name))
+
+    def sort(self) -> SortedRows:
+        """Every row of the body, in one of the kinds or passed over."""
+        rows = SortedRows()
+        for row in self.table.body:
+            name, time = text_of(row.cell(self.id_column)), text_of(row.cell(self.time_column))
+            if self._is_surely_task(row, name):
+                rows.tasks.append(row)
+            elif not rows.tasks and unit_named(time) and not self.ids.names_tasks(self._lists(row)):
+                rows.unit = unit_named(time)
+            elif all(is_dash(text_of(cell).strip(":=")) for cell in row.cells):
+                continue
+            elif states_cycle(row) and not self._lists(row).strip("smin"):
+                rows.cycles.append(row)
+            elif self._is_total(row, name):
+                rows.totals.append(row)
+            elif self._is_remark(row):
+                text = quoted(text_of(row.cell(row.filled()[0])))
+                self.findings.notice(
+                    f"{self.table.row_place(row)}: skipped {text}, which is not a task",
+                    "rows were skipped",
+                )
+            else:
+                rows.tasks.append(row)
+        return rows
+
+    def _lists(self, row: Row) -> str:
+        texts = (text_of(row.cell(column)) for column in self.table.columns(*LISTS))
+        return " ".join(text for text in texts if not self.ids.says_nothing(text))
+
+    def _is_surely_task(self, row: Row, name: str) -> bool:
+        sides = (side_named(row.cell(column)) for column in self.table.columns("side"))
+        return name in self.mentioned or (bool(name) and any(sides))
+
+    def _is_total(self, row: Row, name: str) -> bool:
+        if name and not is_total_label(name):
+            return False
+        if self.ids.names_tasks(self._lists(row)) and not self.table.columns("side"):
+            return False
+        time = row.cell(self.time_column)
+        others = [text_of(row.cell(n)) for n in row.filled() if n != self.time_column]
+        if any(map(is_total_label, others)):
+            return bool(name) or not self.ids.names_tasks(self._lists(row))
+        is_sum = isinstance(time, BrokenCell) and folded(time).startswith("=sum(")
+        return not others and (is_sum or reads_as_time(time))
+
+    def _is_remark(self, row: Row) -> bool:
+        """A heading, a footnote, or a row with nothing in the columns that make a task."""
+        filled = row.filled()
+        vital = [column for column in filled if column in self.vital]
+        if not vital:
+            return bool(filled) and self.table.grid.may_spill
+        text = text_of(row.cell(filled[0]))
+        if text.startswith(("# ", "* ", "//")) and not reads_as_time(row.cell(self.time_column)):
+            return True
+        # A row that was typed with another delimiter also arrives as one cell.
+        is_row = re.search(r"[,;\t|]\s*\d[\d.:]*\s*([,;\t|]|$)", str(row.cell(filled[0])))
+        return len(filled) == 1 and not is_row and self.ids.is_remark(text)

@@ -1,0 +1,294 @@
+"""A task table to a draft: ids, times, sides and precedence, cell by cell."""
+
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+
+from talb.core.errors import InputError
+from talb.core.task import MAX_TASKS
+from talb.io.cells import is_dash, prose_of, text_of
+from talb.io.cycle_cells import stated_cycles
+from talb.io.drafts import ONE_SIDED, Draft, Entry
+from talb.io.durations import (
+    Duration,
+    Notation,
+    might_be_thousands,
+    read_duration,
+    read_whole_number,
+    unit_in,
+)
+from talb.io.findings import CellError, Findings, listed, quoted
+from talb.io.grids import Row
+from talb.io.headers import PRECEDENCE_HINT, TASKS, header_words
+from talb.io.limits import MAX_TITLE_ROWS, check_task_count
+from talb.io.sides import read_side, side_named
+from talb.io.spills import SpillMender
+from talb.io.tables import Table
+from talb.io.task_ids import TaskIds, read_id
+from talb.io.task_rows import LISTS, RowSorter, id_column, mentioned_ids, spilling_column, unshifted
+
+
+def choose_sheet(tables: Sequence[Table]) -> Table:
+    """The one sheet that holds the task table; work sheets have tasks too, but no precedence."""
+    best = [table for table in tables if table.columns(*LISTS)] or tables
+    if len(best) > 1:
+        titles = listed(quoted(table.grid.sheet) for table in best)
+        raise InputError(f"the sheets {titles} each hold a task table; choose one with --sheet")
+    return best[0]
+
+
+def table_draft(table: Table, findings: Findings) -> Draft:
+    """Everything that the table says."""
+    if len(table.grid.rows) > 2 * MAX_TASKS + MAX_TITLE_ROWS:
+        check_task_count(len(table.grid.rows) - table.header_index - 1)
+    return _TaskTable(table, findings).draft()
+
+
+class _TaskTable:
+    def __init__(self, table: Table, findings: Findings) -> None:
+        self.table, self.findings = table, findings
+        self.id_column = id_column(table)
+        self.time_column = table.only("time", TASKS.option) or 0
+        self.kinds = RowSorter(table, self.id_column, self.time_column, findings).sort()
+        check_task_count(len(self.kinds.tasks))
+        names = (unshifted(table, row, self.id_column) for row in self.kinds.tasks)
+        self.ids = TaskIds(filter(None, names))
+        mender = SpillMender(table, self.kinds.tasks, spilling_column(table), self.ids, findings)
+        self.rows = [mender.mend(row) for row in self.kinds.tasks]
+        self.notation = Notation.of(
+            (row.cell(self.time_column) for row in self.rows),
+            table.title(self.time_column),
+            table.grid.delimiter,
+        )
+
+    def draft(self) -> Draft:
+        entries = self._entries()
+        self.ids = TaskIds(entry.id for entry in entries if entry.id)
+        unit = self._read_times(entries)
+        self._read_sides(entries)
+        self._read_precedence(entries)
+        self._review_other_columns(self._read_descriptions(entries))
+        self._review_totals(entries, unit)
+        return Draft(
+            [entry for entry in entries if entry.id],
+            stated_cycles(self.table, self.kinds.cycles, self.rows),
+            unit=unit,
+            notation=self.notation,
+        )
+
+    def _fault(self, row: Row, column: int, cause: object) -> None:
+        self.findings.problem(self.table.place(row, column), cause)
+
+    def _entries(self) -> list[Entry]:
+        entries = []
+        for row in self.rows:
+            entries.append(entry := Entry("", self.table.row_place(row)))
+            try:
+                entry.id = read_id(row.cell(self.id_column))
+            except CellError as error:
+                self._fault(row, self.id_column, error)
+        # Ids that are all like 3.0, while the lists say 3, were whole numbers before an export.
+        if all(re.fullmatch(r"\d+\.0+", entry.id) for entry in entries) and any(
+            name.isdecimal() and int(name[:9]) for name in mentioned_ids(self.table)
+        ):
+            for entry in entries:
+                entry.id = entry.id.partition(".")[0]
+        return entries
+
+    def _read_times(self, entries: list[Entry]) -> str | None:
+        """Fill in the times, all in one unit, and return that unit if it is known."""
+        column = self.time_column
+        read: list[tuple[Row, Entry, Duration]] = []
+        for row, entry in zip(self.rows, entries, strict=True):
+            try:
+                read.append((row, entry, read_duration(row.cell(column), self.notation)))
+            except CellError as error:
+                self._fault(row, column, error)
+        stated = unit_in(self.table.title(column)) or self.kinds.unit
+        written = {duration.unit for _, _, duration in read if duration.unit}
+        unit = stated or ("s" if len(written) > 1 else next(iter(written), None))
+        for row, entry, duration in read:
+            entry.time = duration.in_unit(unit)
+            if duration.unit is None and not stated and len(written) > 1:
+                self._fault(row, column, "this time has no unit, and the others have several")
+        self._explain_times(read, unit, bool(stated))
+        return unit
+
+    def _explain_times(
+        self, read: list[tuple[Row, Entry, Duration]], unit: str | None, stated: bool
+    ) -> None:
+        """One example of each way of writing a time that could be taken otherwise."""
+        unsure_of_points = self.table.grid.delimiter == ";" and not self.notation.marks
+        examples: dict[str, str] = {}
+        for row, entry, duration in read:
+            cell = row.cell(self.time_column)
+            if duration.is_clock or duration.unit not in (None, unit):
+                kind = "converted"
+            elif duration.unit is None and unit and not stated:
+                kind = "bare"
+            elif unsure_of_points and might_be_thousands(cell):
+                kind = "point"
+            else:
+                continue
+            if kind not in examples:
+                amount = f"{float(entry.time or 0):.9g} {unit or ''}".strip()
+                examples[kind] = (
+                    f"{self.table.place(row, self.time_column)}: {quoted(text_of(cell))} was read "
+                    f"as {amount}, and times like it in the same way"
+                )
+        for example in examples.values():
+            self.findings.notice(example)
+
+    def _read_sides(self, entries: list[Entry]) -> None:
+        columns = [column for column in self.table.columns("side") if self._values(column)]
+        if not columns and entries:
+            state = "the side column is empty" if "side" in self.table.roles else "no side column"
+            self.findings.notice(f"{state}, {ONE_SIDED}")
+            return
+        for row, entry in zip(self.rows, entries, strict=True):
+            filled = [column for column in columns if text_of(row.cell(column))]
+            sides = []
+            for column in filled or columns[:1]:
+                try:
+                    sides.append(read_side(row.cell(column)))
+                except CellError as error:
+                    self._fault(row, column, error)
+            if len(set(sides)) > 1:
+                self._fault(row, filled[-1], f"the side columns disagree: {' and '.join(sides)}")
+            entry.side = sides[0] if sides else entry.side
+
+    def _read_precedence(self, entries: list[Entry]) -> None:
+        by_id = {entry.id: entry for entry in reversed(entries)}
+        forwards: list[tuple[str, str]] = []
+        for row, entry in zip(self.rows, entries, strict=True):
+            entry.predecessors = self._read_list(row, entry, "predecessors", "count")
+            later = self._read_list(row, entry, "successors", "successor count")
+            forwards += [(entry.id, task) for task in later if entry.id]
+        backwards = {(before, entry.id) for entry in entries for before in entry.predecessors}
+        for before, after in forwards:
+            by_id[after].predecessors.append(before)
+        if forwards and backwards and (differing := sorted(backwards ^ set(forwards))):
+            arcs = listed((f"{before} before {after}" for before, after in differing), 5)
+            self.findings.notice(
+                f"predecessors and successors differ, and both apply. Only one of them has {arcs}"
+            )
+
+    def _read_list(self, row: Row, entry: Entry, role: str, count_role: str) -> list[str]:
+        columns = self.table.columns(role)
+        counters = self.table.columns(count_role)[:1] if columns else []
+        count = self._count(row, counters[0]) if counters else None
+        faults = len(self.findings.problems)
+        names: list[str] = []
+        for column in columns:
+            cell = row.cell(column)
+            try:
+                ids, repair = self.ids.read(cell, entry.id, count if len(columns) == 1 else None)
+            except CellError as error:
+                self._fault(row, column, error)
+                continue
+            if repair:
+                self.findings.notice(
+                    f"{self.table.place(row, column)}: {quoted(text_of(cell))} was read as "
+                    f"{listed(ids)} ({repair})",
+                    "lists were recovered",
+                )
+            for name in ids:
+                if name in self.ids.ids:
+                    names.append(name)
+                else:
+                    self._fault(row, column, f"task {entry.id} has unknown {role[:-1]} {name[:60]}")
+        if count not in (None, len(set(names))) and len(self.findings.problems) == faults:
+            cause = f"the count says {count} {role}, but the list has {len(set(names))}"
+            self._fault(row, columns[0], cause)
+        return names
+
+    def _count(self, row: Row, column: int) -> int | None:
+        try:
+            return (
+                None if is_dash(text_of(row.cell(column))) else read_whole_number(row.cell(column))
+            )
+        except CellError as error:
+            self._fault(row, column, error)
+            return None
+
+    def _read_descriptions(self, entries: list[Entry]) -> int | None:
+        """Fill in the descriptions, and return their column. Beside "ID", "Task" describes."""
+        spare = () if "description" in self.table.mapped else ("name", "task")
+        columns = [n for n in self.table.columns("description", *spare) if n != self.id_column]
+        if not columns:
+            return None
+        column = next((column for column in columns if self._values(column)), columns[0])
+        for row, entry in zip(self.rows, entries, strict=True):
+            entry.description = prose_of(row.cell(column))
+        return column
+
+    def _values(self, column: int) -> list[str]:
+        return [text for row in self.rows if (text := text_of(row.cell(column)))]
+
+    def _review_other_columns(self, description: int | None) -> None:
+        """Say which columns were ignored, and refuse to ignore one that may hold a constraint."""
+        table = self.table
+        spare = table.columns("id", "task", "name", "description")
+        ignored = [n for n in (*table.unknown, *spare) if n not in (self.id_column, description)]
+        ignored = [column for column in sorted(ignored) if self._values(column)]
+        width = min(max((len(row.cells) for row in self.rows), default=0), table.named[-1])
+        unnamed = [column for column in range(width) if not table.title(column)]
+        for column in [*table.unknown, *unnamed]:
+            if role := self._suspected_role(column):
+                self._fault(
+                    table.header,
+                    column,
+                    f"this column may hold the {role}, but talb does not know its header. If so, "
+                    f"rename it or give --columns {role}=HEADER; if not, {self._denial(role)}",
+                )
+        if ignored:
+            titles = listed(quoted(table.title(column)) for column in ignored)
+            self.findings.notice(f"ignored the column{'s' * (len(ignored) > 1)} {titles}")
+        if not table.columns(*LISTS) and self.rows:
+            self.findings.notice("no column of predecessors or successors: any order is allowed")
+            for column in table.columns("count", "successor count"):
+                if not table.mapped & set(LISTS) and set(self._values(column)) - {"0"}:
+                    self._fault(table.header, column, "there are counts, but no column of lists")
+
+    def _denial(self, role: str) -> str:
+        columns = self.table.columns(role)
+        return f"give --columns {quoted(f'{role}={self.table.title(columns[0])}') if columns else f'{role}=none'}"
+
+    def _suspected_role(self, column: int) -> str | None:
+        table, values = self.table, self._values(column)
+        if not values:
+            return None
+        if not table.columns("side") and "side" not in table.mapped:
+            sides = sum(bool(side_named(text)) and not text[0].isdecimal() for text in values)
+            if 2 * sides > len(values):
+                return "side"
+        if table.mapped & set(LISTS):
+            return None
+        lists = [text for text in values if not self.ids.says_nothing(text)]
+        named = sum(map(self.ids.names_tasks, lists))
+        if named and PRECEDENCE_HINT.search(header_words(table.title(column))):
+            return "predecessors"
+        # Some task comes first, so a column of lists has an empty one.
+        has_start = len(lists) < len(self.rows)
+        has_lists = any(self._values(column) for column in table.columns(*LISTS))
+        return "predecessors" if has_start and 2 * named > len(lists) and not has_lists else None
+
+    def _review_totals(self, entries: list[Entry], unit: str | None) -> None:
+        times = [entry.time for entry in entries if entry.time is not None]
+        work = sum(times, Fraction(0))
+        for row in self.kinds.totals:
+            try:
+                stated = read_duration(row.cell(self.time_column), self.notation).in_unit(unit)
+            except CellError:
+                stated = work
+            message = f"{self.table.row_place(row)}: skipped as a totals row"
+            if abs(stated - work) <= abs(work) / 1000 or len(times) < len(entries):
+                self.findings.notice(message, "totals rows were skipped")
+                continue
+            mismatch = f"{float(stated):g}, but the tasks add up to {float(work):g}"
+            if len(row.filled()) > 1:
+                self.findings.notice(f"{message}. It says {mismatch}", "totals rows differ")
+            else:
+                self._fault(
+                    row, self.id_column, f"the row has no id. As a total it says {mismatch}"
+                )
