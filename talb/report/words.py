@@ -2,8 +2,8 @@
 
 import unicodedata
 
-from talb.core.result import Point
-
+PICTURE_FORMATS = ("png", "svg", "pdf")
+PLOT_NAMES = ("front", "line", "loads", "precedence", "annealing")
 MEASURE_MEANINGS = {
     "range": "largest load − smallest load",
     "max-idle": "cycle time − smallest load",
@@ -24,16 +24,3 @@ def shortened(text: str, most: int) -> str:
     """`printable` text of at most this many characters."""
     text = printable(text)
     return text if len(text) <= most else text[: most - 1].rstrip() + "…"
-
-
-def counted(count: int, noun: str) -> str:
-    """Such as "1 position" or "1,000 tasks"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def point_summary(point: Point) -> str:
-    """A point's scores and standing, in a phrase."""
-    return (
-        f"{counted(point.workstations, 'workstation')} on {counted(point.positions, 'position')}, "
-        f"unbalance {point.unbalance} ({'proven' if point.proven else 'not proven'})"
-    )

@@ -1,0 +1,42 @@
+"""What a picture or a page says first: the verdict, the problem, and any warnings."""
+
+from talb.core.result import INTERRUPTED, TIME_LIMIT, Result
+from talb.report.choosing import Solved, candidates_of, reference_of
+from talb.validation.certificate import FAILURES, Certificate
+from talb.validation.wording import counted, outcome
+
+_ENDINGS = {TIME_LIMIT: ", stopped by the time limit", INTERRUPTED: ", interrupted"}
+
+
+def verdict(solved: Solved) -> str:
+    """The outcome in a sentence. A result reads as a certificate without candidates."""
+    return (solved if isinstance(solved, Certificate) else Certificate(solved, (), None)).verdict
+
+
+def problem_summary(result: Result) -> str:
+    """What was solved, and by what."""
+    instance, limit = result.instance, result.settings.max_positions
+    facts = [
+        instance.name,
+        counted(len(instance.tasks), "task"),
+        f"cycle time {instance.cycle_time}",
+        *([f"at most {counted(limit, 'position')}"] if limit else []),
+        f"measure {result.measure}",
+        f"method {result.method}{_ENDINGS.get(result.status, '')}",
+    ]
+    return " · ".join(facts)
+
+
+def warnings_of(solved: Solved) -> list[str]:
+    """What a reader must not miss: voided proofs, an interruption, failed or invalid candidates."""
+    reference = reference_of(solved)
+    warnings = list(reference.warnings)
+    if INTERRUPTED in (solved.status, reference.status):
+        warnings.append("The run was interrupted; this is what it had by then.")
+    warnings += [
+        f"{candidate.name} {outcome(candidate)}"
+        + (f": {candidate.message}" if candidate.message else ".")
+        for candidate in candidates_of(solved)
+        if candidate.status in FAILURES or candidate.invalid_lines
+    ]
+    return warnings
