@@ -1,0 +1,103 @@
+"""One question put to HiGHS: build the model, solve it, and say what that proves."""
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import pyomo.core as pyo
+
+from talb.core.ledger import Ledger
+from talb.models.decoding import compact_line
+from talb.models.formulation import Formulation, Stopped
+from talb.models.highs import INFEASIBLE, OPTIMAL, TUNED_OPTIONS, UNKNOWN, Matrix, Outcome
+from talb.models.question import Question
+from talb.models.tightening import Tightening
+from talb.models.windows import Windows
+
+SOURCE = "milp"
+# A dual bound counts as the next whole tick only when it is clearly above the one before.
+_ROUNDING_MARGIN = 0.25
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What a model gave, in ticks.
+
+    `found` is the least unbalance of the lines that it gave and the evaluator accepted. `bound` is
+    what HiGHS holds no line of the question's kind to be below. `faulty` marks a solve whose last
+    solution was not what HiGHS said it was, and which therefore has no bound. `rows` is 0 where
+    no model was solved.
+    """
+
+    status: str
+    found: float = math.inf
+    bound: float = 0
+    faulty: bool = False
+    rows: int = 0
+    columns: int = 0
+    nodes: int = 0
+
+    @property
+    def finished(self) -> bool:
+        """Whether HiGHS came to an end, so that more time would change nothing."""
+        return self.status in (OPTIMAL, INFEASIBLE)
+
+
+def answer(
+    question: Question,
+    ledger: Ledger,
+    tightening: Tightening,
+    seconds: float,
+    cancelled: Callable[[], bool],
+    options: Mapping[str, object],
+) -> Answer:
+    """Build and solve within `seconds`. Lines go to the ledger at once; bounds are the caller's."""
+    deadline = time.monotonic() + seconds
+
+    def should_stop() -> bool:
+        return cancelled() or time.monotonic() >= deadline
+
+    windows = Windows(question, tightening)
+    if windows.empty:
+        return Answer(INFEASIBLE, bound=question.cutoff + 1)
+    try:
+        formulation = Formulation(pyo.ConcreteModel(), windows, should_stop=should_stop)
+        matrix = Matrix(formulation.model, should_stop)
+    except Stopped:
+        return Answer(UNKNOWN)
+    scores: list[float] = []
+    outcome = matrix.solve(
+        deadline - time.monotonic(),
+        {**(TUNED_OPTIONS if tightening.tuned_options else {}), **options},
+        lambda: scores.append(_offer(formulation, ledger)),
+    )
+    faulty = bool(scores) and (
+        outcome.status == INFEASIBLE or scores[-1] > outcome.objective + _ROUNDING_MARGIN
+    )
+    return Answer(
+        status=outcome.status,
+        found=min(scores, default=math.inf),
+        bound=0 if faulty else _bound(outcome, question.cutoff),
+        faulty=faulty,
+        rows=len(matrix.constraints),
+        columns=len(matrix.variables),
+        nodes=outcome.nodes,
+    )
+
+
+def _offer(formulation: Formulation, ledger: Ledger) -> float:
+    """Offer the model's solution. Its true unbalance, or infinity if it is no line of the count."""
+    problem, line = formulation.problem, compact_line(formulation)
+    ledger.offer(line, SOURCE)
+    evaluation = problem.evaluate(line)
+    if not evaluation.feasible or evaluation.workstations != formulation.question.count:
+        return math.inf
+    return problem.unbalance_ticks(evaluation.unbalance)
+
+
+def _bound(outcome: Outcome, cutoff: float) -> float:
+    """The model holds only the lines within the cutoff, so it says nothing of what lies beyond."""
+    if outcome.status == INFEASIBLE:
+        return cutoff + 1
+    return min(cutoff + 1, math.ceil(max(0, outcome.bound) - _ROUNDING_MARGIN))

@@ -1,0 +1,169 @@
+"""Hands a linear Pyomo model to HiGHS.
+
+Pyomo's own HiGHS interfaces redirect the process's output while they solve and cannot be stopped
+from another thread, so the rows go straight to highspy instead.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import pyomo.core as pyo
+from pyomo.repn import generate_standard_repn
+
+from talb.core.errors import InputError
+from talb.models.formulation import Stopped
+
+OPTIMAL, FEASIBLE, INFEASIBLE, UNKNOWN = "optimal", "feasible", "infeasible", "unknown"
+
+_ALWAYS = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "threads": 1}
+# The relaxation says little about balance, so time goes to branching, not to cuts or rounding.
+TUNED_OPTIONS = {
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
+    "mip_find_analytic_centre": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_lp_age_limit": 1,
+    "mip_pool_age_limit": 1,
+    "mip_pool_soft_limit": 1,
+    "mip_pscost_minreliable": 0,
+}
+_Status = highspy.HighsModelStatus
+_CUT_SHORT = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a solve ended. `bound` is HiGHS's dual bound, or minus infinity where it has none."""
+
+    status: str
+    objective: float = math.inf
+    bound: float = -math.inf
+    nodes: int = 0
+
+
+class Matrix:
+    """A Pyomo model as HiGHS takes it. Compiling raises `Stopped` once `should_stop()`."""
+
+    def __init__(
+        self, model: pyo.ConcreteModel, should_stop: Callable[[], bool] = lambda: False
+    ) -> None:
+        self.variables = list(model.component_data_objects(pyo.Var))
+        self.constraints = list(model.component_data_objects(pyo.Constraint, active=True))
+        self._column = {id(variable): number for number, variable in enumerate(self.variables)}
+        self._should_stop = should_stop
+        self.lp = highspy.HighsLp()
+        self._set_columns()
+        self._set_objective(list(model.component_data_objects(pyo.Objective, active=True)))
+        self._set_rows()
+
+    def _set_columns(self) -> None:
+        kinds = highspy.HighsVarType
+        bounds = [(v.value, v.value) if v.fixed else v.bounds for v in self.variables]
+        self.lp.num_col_ = len(self.variables)
+        self.lp.col_lower_ = [_number(lower, -math.inf) for lower, _ in bounds]
+        self.lp.col_upper_ = [_number(upper, math.inf) for _, upper in bounds]
+        self.lp.integrality_ = [
+            kinds.kInteger if variable.is_integer() else kinds.kContinuous
+            for variable in self.variables
+        ]
+
+    def _set_objective(self, objectives: list[Any]) -> None:
+        if len(objectives) != 1:
+            raise InputError(
+                f"the model has {len(objectives)} active objectives and needs one; "
+                "call model.objective.deactivate() when you add your own"
+            )
+        objective = objectives[0]
+        columns, coefficients, self.lp.offset_ = self._linear(objective.expr, objective)
+        costs = dict(zip(columns, coefficients, strict=True))
+        self.lp.col_cost_ = [costs.get(column, 0) for column in range(len(self.variables))]
+        if not objective.is_minimizing():
+            self.lp.sense_ = highspy.ObjSense.kMaximize
+
+    def _set_rows(self) -> None:
+        starts, lowers, uppers = [0], [], []
+        all_columns: list[int] = []
+        all_coefficients: list[float] = []
+        for constraint in self.constraints:
+            if self._should_stop():
+                raise Stopped
+            lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+            columns, coefficients, constant = self._linear(body, constraint)
+            all_columns += columns
+            all_coefficients += coefficients
+            starts.append(len(all_columns))
+            lowers.append(_number(lower, -math.inf) - constant)
+            uppers.append(_number(upper, math.inf) - constant)
+        self.lp.num_row_, self.lp.row_lower_, self.lp.row_upper_ = len(lowers), lowers, uppers
+        matrix = self.lp.a_matrix_
+        matrix.format_ = highspy.MatrixFormat.kRowwise
+        matrix.start_, matrix.index_, matrix.value_ = starts, all_columns, all_coefficients
+
+    def _linear(self, expression: Any, owner: Any) -> tuple[list[int], list[float], float]:
+        terms = generate_standard_repn(expression, quadratic=False)
+        if not terms.is_linear():
+            raise InputError(f"{owner.name} is not linear, and HiGHS solves linear models only")
+        try:
+            columns = [self._column[id(variable)] for variable in terms.linear_vars]
+        except KeyError:
+            raise InputError(f"{owner.name} uses a variable of another model") from None
+        return columns, list(terms.linear_coefs), terms.constant
+
+    def solve(
+        self,
+        seconds: float,
+        options: Mapping[str, object],
+        on_solution: Callable[[], None] = lambda: None,
+    ) -> Outcome:
+        """Solve with zero gap. Each better solution is put in the variables, then announced."""
+
+        def take(values: Any) -> None:
+            for variable, value in zip(self.variables, values, strict=True):
+                variable.set_value(round(value) if variable.is_integer() else float(value), True)
+            on_solution()
+
+        highs = highspy.Highs()
+        # HiGHS ignores an option that its version lacks.
+        for name, value in {**_ALWAYS, **options, "time_limit": max(seconds, 1e-3)}.items():
+            highs.setOptionValue(name, value)
+        if highs.passModel(self.lp) == highspy.HighsStatus.kError:
+            return Outcome(UNKNOWN)
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(self._should_stop()))
+        highs.cbMipImprovingSolution.subscribe(lambda event: take(event.data_out.mip_solution))
+        if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _Status.kNotset:
+            # This thread has run HiGHS before with another number of threads, and must keep it.
+            highs.setOptionValue("threads", 0)
+            highs.run()
+        outcome = _outcome(highs)
+        if outcome.status in (OPTIMAL, FEASIBLE):
+            take(highs.getSolution().col_value)
+        return outcome
+
+
+def _outcome(highs: highspy.Highs) -> Outcome:
+    """Only the statuses named here prove anything."""
+    status, info = highs.getModelStatus(), highs.getInfo()
+    nodes = max(0, info.mip_node_count)
+    if status == _Status.kInfeasible:
+        return Outcome(INFEASIBLE, nodes=nodes)
+    if status not in (_Status.kOptimal, *_CUT_SHORT):
+        return Outcome(UNKNOWN, nodes=nodes)
+    bound = info.mip_dual_bound if info.valid and math.isfinite(info.mip_dual_bound) else -math.inf
+    if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+        # "Optimal" with no feasible solution is a known fault of HiGHS.
+        return Outcome(
+            UNKNOWN, bound=-math.inf if status == _Status.kOptimal else bound, nodes=nodes
+        )
+    verdict = OPTIMAL if status == _Status.kOptimal else FEASIBLE
+    return Outcome(verdict, info.objective_function_value, bound, nodes)
+
+
+def _number(bound: float | None, default: float) -> float:
+    return default if bound is None else bound

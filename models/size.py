@@ -1,0 +1,32 @@
+"""How large a model would be, and whether HiGHS can be trusted with it. Loads no solver."""
+
+from talb.core.problem import Problem
+from talb.models.question import is_two_sided
+
+# A binary may be off by 1e-6, and a row multiplies it by the cycle time: a tenth of a tick here.
+TRUSTED_CYCLE_TICKS = 100_000
+PRACTICAL_ROWS = 100_000
+_PRACTICAL_TASKS = 400
+
+
+def estimated_rows(problem: Problem, count: int, timed: bool) -> int:
+    """The model's rows before windows thin them out. A `timed` model has start times."""
+    arcs = sum(map(len, problem.predecessors))
+    rows = (2 * problem.size + arcs) * count
+    if timed:
+        related = sum(tasks.bit_count() for tasks in problem.ancestors)
+        unrelated = problem.size * (problem.size - 1) // 2 - related
+        rows += 3 * arcs * count + unrelated * (count + 3)
+    return rows
+
+
+def is_practical(problem: Problem, count: int, *, lone: bool = False) -> bool:
+    """Whether the model is small enough to help. A `lone` model has no facing workstations."""
+    if problem.size > _PRACTICAL_TASKS:
+        return False
+    return estimated_rows(problem, count, is_two_sided(problem) and not lone) <= PRACTICAL_ROWS
+
+
+def is_trusted(problem: Problem) -> bool:
+    """Whether HiGHS's tolerances are well below one tick, so that its bounds count as proofs."""
+    return problem.capacity <= TRUSTED_CYCLE_TICKS

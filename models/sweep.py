@@ -1,0 +1,202 @@
+"""The epsilon-constraint sweep: one workstation count after another, until none is open."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from talb.core.bounds import load_limits
+from talb.core.run import Run
+from talb.models.answering import SOURCE, Answer, answer
+from talb.models.question import Question, is_two_sided
+from talb.models.size import TRUSTED_CYCLE_TICKS, is_practical, is_trusted
+from talb.models.tightening import Tightening
+
+__all__ = ["Solve", "Sweep", "Visit", "close_count", "is_practical", "recheck_bound"]
+
+# The models tried at a count, in this order.
+LONE, AT_BOUND, FULL = "lone", "at-bound", "full"
+# What a visit finds.
+OPEN, CLOSED, TOO_LARGE, NO_TIME = "open", "closed", "too-large", "no-time"
+
+_SHARE_OF_TIME = {LONE: 1 / 3, AT_BOUND: 1 / 2, FULL: 1.0}
+_COUNTS_SHARING_TIME = 3
+_LEAST_SECONDS = 2.0
+_SEEDS = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class Visit:
+    """The sweep arrives at a count. `best` is the least unbalance with that many or fewer."""
+
+    count: int
+    state: str
+    bound: float
+    source: str
+    best: float
+
+
+@dataclass(frozen=True)
+class Solve:
+    """One model was put to HiGHS. `bound` and `best` are the ledger's afterwards."""
+
+    kind: str
+    question: Question
+    answer: Answer
+    seconds: float
+    bound: float
+    best: float
+
+
+class Sweep:
+    """Works through a run's open counts, and yields each step once it has taken it."""
+
+    def __init__(self, run: Run, tightening: Tightening | None = None) -> None:
+        self.run, self.problem, self.ledger = run, run.problem, run.ledger
+        self.tightening = tightening or Tightening()
+        self._seed = run.settings.seed
+        # Per count and kind of model, the unbalance below which HiGHS has nothing more to offer.
+        # It keeps the sweep from asking twice when an answer is no proof and the count stays open.
+        self._searched: dict[tuple[int, str], float] = {}
+
+    def steps(self) -> Iterator[Visit | Solve]:
+        """Visit every count, then those that only lacked time again, with another seed."""
+        counts = list(range(1, self.problem.size + 1))
+        while counts:
+            for count in counts:
+                yield from self._visit(count)
+            counts = [count for count in self.ledger.open_counts() if self._next_kinds(count)]
+            if counts and self.run.should_stop():
+                break
+            self._seed += 1
+        if not all(is_practical(self.problem, count) for count in self.ledger.open_counts()):
+            self.ledger.warn(
+                f"with {self.problem.size:,} tasks the MILP is too large to help at some "
+                "workstation counts, and was not built for them; --method auto is made for this size"
+            )
+
+    def _visit(self, count: int) -> Iterator[Visit | Solve]:
+        if not self._is_open(count):
+            state = CLOSED
+        elif not is_practical(self.problem, count, lone=self._tries_lone(count)):
+            state = TOO_LARGE
+        else:
+            state = NO_TIME if self._next_kinds(count) and self.run.should_stop() else OPEN
+        yield Visit(count, state, *self.ledger.claim(count), self.ledger.best(count))
+        if state == OPEN:
+            yield from self.close(count, self._seconds_for(count))
+
+    def _seconds_for(self, count: int) -> float:
+        """A hard count must leave time for those after it."""
+        waiting = [other for other in self.ledger.open_counts() if other > count]
+        sharing = 1 + sum(bool(self._next_kinds(m)) for m in waiting[: _COUNTS_SHARING_TIME - 1])
+        return max(_LEAST_SECONDS, self.run.seconds_left / sharing)
+
+    def close(
+        self, count: int, seconds: float, cancelled: Callable[[], bool] = lambda: False
+    ) -> Iterator[Solve]:
+        """Try the models for one count, cheapest first, until it is closed or time is up."""
+        deadline = time.monotonic() + min(seconds, self.run.seconds_left)
+
+        def unwanted() -> bool:
+            return cancelled() or not self._is_open(count) or self.run.should_stop()
+
+        for kind in (LONE, AT_BOUND, FULL):
+            kinds, left = self._next_kinds(count), deadline - time.monotonic()
+            if kind in kinds and not unwanted() and left > 0:
+                share = 1 if kind == kinds[-1] else _SHARE_OF_TIME[kind]
+                yield self._solve(kind, count, left * share, unwanted)
+
+    def _is_open(self, count: int) -> bool:
+        return self.ledger.bound(count) < self.ledger.best(count)
+
+    def _floor(self, count: int, kind: str = FULL) -> float:
+        searched = (self._searched.get((count, each), 0) for each in (kind, FULL))
+        return max(self.ledger.bound(count), *searched)
+
+    def _tries_lone(self, count: int) -> bool:
+        fits = count <= (self.problem.max_positions or count)
+        return self.tightening.lone_first and is_two_sided(self.problem) and fits and count > 1
+
+    def _next_kinds(self, count: int) -> list[str]:
+        """The models that may still teach us something at this count."""
+        best, kinds = self.ledger.best(count), []
+        worth_lone = self._tries_lone(count) and self._floor(count, LONE) < best
+        if worth_lone and is_practical(self.problem, count, lone=True):
+            kinds.append(LONE)
+        if self._floor(count) < best and is_practical(self.problem, count):
+            if self.tightening.bound_first and self._floor(count) < best - 1:
+                kinds.append(AT_BOUND)
+            kinds.append(FULL)
+        return kinds
+
+    def _solve(self, kind: str, count: int, seconds: float, unwanted: Callable[[], bool]) -> Solve:
+        started, ledger = time.monotonic(), self.ledger
+        cutoff = self._floor(count) if kind == AT_BOUND else ledger.best(count) - 1
+        limits = load_limits(self.problem, count)
+        question = Question(self.problem, count, cutoff, lone=kind == LONE, load_limits=limits)
+        self.run.say(f"HiGHS on {count} workstations")
+        options = {"random_seed": self._seed % _SEEDS}
+        reply = answer(question, ledger, self.tightening, seconds, unwanted, options)
+        searched = math.inf if reply.faulty else reply.bound
+        if reply.finished:
+            searched = max(searched, min(reply.found, cutoff + 1))
+        key = (count, LONE if kind == LONE else FULL)
+        self._searched[key] = max(searched, self._searched.get(key, 0))
+        if kind != LONE:
+            _record_bound(self.run, count, reply)
+        spent = time.monotonic() - started
+        return Solve(kind, question, reply, spent, ledger.bound(count), ledger.best(count))
+
+
+def _record_bound(run: Run, count: int, reply: Answer) -> None:
+    if not is_trusted(run.problem):
+        run.ledger.warn(
+            f"the cycle time is {run.problem.capacity:,} steps of {run.problem.time(1)}, and HiGHS's "
+            f"tolerances can be trusted up to {TRUSTED_CYCLE_TICKS:,}: its lines are kept, but "
+            "nothing is proven by it. Round the task times to fewer digits to get its proofs"
+        )
+    elif reply.faulty:
+        run.ledger.warn(
+            f"HiGHS's solution for {count} workstations is not what HiGHS says it is, "
+            "so its bound is not used"
+        )
+    else:
+        run.ledger.raise_bound(count, reply.bound, SOURCE)
+
+
+def solve_milp(run: Run, tightening: Tightening | None = None) -> None:
+    """The sweep as a method. The lines already in the ledger are its warm start."""
+    for _ in Sweep(run, tightening).steps():
+        pass
+
+
+def close_count(
+    run: Run, count: int, seconds: float, cancelled: Callable[[], bool] = lambda: False
+) -> None:
+    """One single-threaded attempt at one count, for a caller that has its own source of lines."""
+    for _ in Sweep(run, Tightening(lone_first=False)).close(count, seconds, cancelled):
+        pass
+
+
+def recheck_bound(run: Run, count: int, ticks: float, seconds: float) -> bool | None:
+    """Whether no line with exactly `count` workstations has unbalance below `ticks`.
+
+    HiGHS decides it without presolve, symmetry breaking or any bound but plain arithmetic. A line
+    that shows the claim false is offered to the ledger. None means undecided.
+    """
+    if ticks <= 0:
+        return True
+    if not is_practical(run.problem, count):
+        return None
+    reply = answer(
+        Question(run.problem, count, ticks - 1),
+        run.ledger,
+        Tightening(symmetry_breaking=False),
+        min(seconds, run.seconds_left),
+        run.should_stop,
+        {"presolve": "off", "mip_max_improving_sols": 1},
+    )
+    if reply.found < ticks:
+        return False
+    return True if reply.bound >= ticks and is_trusted(run.problem) else None

@@ -1,0 +1,18 @@
+"""The ideas that make the MILP faster. None changes a front; the benchmark turns each off."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tightening:
+    """Which ideas are in use. docs/milp.md gives the argument for each."""
+
+    position_windows: bool = True
+    load_windows: bool = True
+    separation: bool = True
+    sparse_ordering: bool = True
+    symmetry_breaking: bool = True
+    integer_objective: bool = True
+    lone_first: bool = True
+    bound_first: bool = True
+    tuned_options: bool = True
