@@ -71,13 +71,15 @@ TASKS = Vocabulary(
         "name": rf"(?:{_TASK} )?name",
         "time": (
             rf"(?:{_TASK} |processing |proc |standard |std |work |elemental |performance )?"
-            r"(?:times?|durations?)(?: required| [hm]\w* [ms]\w*(?: ss)?)?|t|ti|t i|sec|seconds|minutes"
+            r"(?:times?|durations?)(?: required| [hm]\w* [ms]\w*(?: ss)?)?"
+            r"|t|ti|t i|sec|seconds|minutes"
         ),
         "side": _SIDE,
         "count": rf"{_COUNT}{_BEFORE}|{_BEFORE} count|nop",
         "successor count": rf"{_COUNT}{_AFTER}|{_AFTER} count",
         "predecessors": (
-            rf"{_LIST}(?:{_BEFORE}|preceded by|depends on|dependenc(?:y|ies)|must follow){_LIST_END}"
+            rf"{_LIST}(?:{_BEFORE}|preceded by|depends on|dependenc(?:y|ies)|must follow)"
+            + _LIST_END
         ),
         "successors": rf"{_LIST}(?:{_AFTER}|followed by|precedes|must precede){_LIST_END}",
         "description": rf"(?:{_TASK} |work |short )?(?:descriptions?|descr?)(?: of {_TASK})?",

@@ -12,6 +12,7 @@ from talb.io.grids import Grid, Row, column_letters, frame_grid
 from talb.io.headers import Columns, Vocabulary, column_map, header_words
 from talb.io.limits import MAX_TITLE_ROWS
 from talb.io.sources import Source
+from talb.io.workbooks import workbook_grids
 
 Roles = dict[str, list[int]]
 _WIDEST_HEADER = 500
@@ -88,10 +89,10 @@ class Table:
 
     def only(self, role: str, option: str | None) -> int | None:
         """The column with this role, if any. Two that differ are the user's to choose between."""
-        first, *others = self.columns(role) or [None]
-        if first is not None and any(
-            self.texts(other) != self.texts(first) for other in others if other is not None
-        ):
+        if not (columns := self.columns(role)):
+            return None
+        first, *others = columns
+        if any(self.texts(other) != self.texts(first) for other in others):
             titles = listed(quoted(self.title(column)) for column in self.columns(role))
             choose = f", or choose with {option} {role}=HEADER" if option else ""
             raise InputError(
@@ -114,13 +115,15 @@ class TableFinder:
 
     def in_source(self, source: Source, sheet: str | int | None = None) -> list[Table]:
         """The table of each sheet that has one. Raises `NoTableError` rather than give none."""
-        if source.frame is not None:
-            return self.in_grids([frame_grid(source.frame)])
-        if source.is_workbook:
-            from talb.io.workbooks import workbook_grids
+        return self.in_grids(self.grids(source, sheet))
 
-            return self.in_grids(workbook_grids(source.data, sheet))
-        return self.in_grids([delimited_grid(source.text, self._score)])
+    def grids(self, source: Source, sheet: str | int | None = None) -> list[Grid]:
+        """The source's rows, sheet by sheet."""
+        if source.frame is not None:
+            return [frame_grid(source.frame)]
+        if source.is_workbook:
+            return workbook_grids(source.data, sheet)
+        return [delimited_grid(source.text, self._score)]
 
     def in_grids(self, grids: list[Grid]) -> list[Table]:
         """As `in_source`. Hidden sheets count only where no other sheet has a table."""

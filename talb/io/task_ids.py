@@ -204,7 +204,7 @@ def _unchained(chain: tuple) -> Ids:
     while chain:
         task, chain = chain
         ids.append(task)
-    return tuple(dict.fromkeys(reversed(ids)))
+    return tuple(reversed(ids))
 
 
 def _respelling(text: str, ids: Ids) -> str | None:

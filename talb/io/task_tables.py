@@ -252,7 +252,8 @@ class _TaskTable:
 
     def _denial(self, role: str) -> str:
         columns = self.table.columns(role)
-        return f"give --columns {quoted(f'{role}={self.table.title(columns[0])}') if columns else f'{role}=none'}"
+        header = self.table.title(columns[0]) if columns else "none"
+        return f'give --columns "{role}={header}"'
 
     def _suspected_role(self, column: int) -> str | None:
         table, values = self.table, self._values(column)

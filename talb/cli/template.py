@@ -1,0 +1,35 @@
+"""`talb template`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from talb.cli.common import tell
+from talb.cli.options import Outputs, Quiet
+from talb.core.errors import InputError
+
+_DEFAULT = Path("tasks.xlsx")
+
+
+def template(
+    file: Annotated[
+        Path | None,
+        typer.Argument(metavar="[FILE]", help=f".xlsx, .csv or .tsv. Default: {_DEFAULT}."),
+    ] = None,
+    outputs: Outputs = None,
+    quiet: Quiet = False,
+) -> None:
+    """Write a starter sheet to type your tasks into."""
+    from talb.io.templates import TEMPLATE_FORMATS, template_bytes
+    from talb.io.writing import check_outputs, format_of, write_file
+
+    paths = [*([file] if file else []), *(outputs or [])] or [_DEFAULT]
+    check_outputs(paths, formats=TEMPLATE_FORMATS)
+    # An earlier template may hold a day's typing by now.
+    if taken := [path for path in paths if path.is_file() and path.stat().st_size]:
+        raise InputError(f"{path} already exists; choose another name" for path in taken)
+    for path in paths:
+        write_file(path, template_bytes(format_of(path)))
+        if not quiet:
+            tell(f"Saved {path}. Type over its example, then run: talb solve {path}")
