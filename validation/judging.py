@@ -85,6 +85,7 @@ class Judge:
         invalid = len(points) - len(scores) + entry.invalid_not_kept
         ran = entry.status != SKIPPED
         missed = tuple(score for score in self._front if ran and score not in scores)
+        answered = bool(scores) or entry.status == FINISHED  # "No line" may be the right answer.
         new = set(self._front) - self._found_by_reference
         candidate = Candidate(
             name=entry.name,
@@ -92,7 +93,7 @@ class Judge:
             status=entry.status,
             message=entry.message,
             seconds=entry.seconds,
-            optimal=self.reference.complete and bool(scores) and not (missed or invalid),
+            optimal=self.reference.complete and answered and not (missed or invalid),
             points=tuple(points),
             missed=missed,
             invalid_lines=invalid,

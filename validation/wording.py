@@ -1,8 +1,8 @@
 """A certificate in words, for the terminal, the notebook and the page."""
 
 from collections.abc import Iterator, Sequence
-from html import escape
 
+from talb.core.notebook import table_html
 from talb.core.result import FINISHED, INTERRUPTED, TIME_LIMIT, Result, headline
 from talb.validation.certificate import (
     CRASHED,
@@ -35,6 +35,11 @@ _ENDINGS = {
 def counted(count: int, noun: str) -> str:
     """Such as "1 line" or "2 lines"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def ending(status: str) -> str:
+    """A status, as the rest of a sentence that starts with a candidate's name."""
+    return _ENDINGS.get(status, status)
 
 
 def _listed(words: Sequence[str]) -> str:
@@ -78,7 +83,7 @@ def outcome(candidate: Candidate) -> str:
     elif candidate.invalid_lines:
         parts.append(f"made {counted(candidate.invalid_lines, 'impossible claim')}")
     if candidate.status not in (FINISHED, TIME_LIMIT):
-        parts.append(_ENDINGS.get(candidate.status, candidate.status))
+        parts.append(ending(candidate.status))
     return ", and ".join(parts) or "found no line"
 
 
@@ -91,7 +96,7 @@ def _front_outcome(candidate: Candidate, valid: list[JudgedPoint]) -> str:
     if all(point.verdict == DOMINATED for point in valid):
         return f"{found} only dominated points"
     if not candidate.missed:
-        return f"{found} all of it"
+        return "matched it" if candidate.verified else f"{found} to match it"
     others = [score_of(point) for point in valid if point.verdict != DOMINATED]
     return f"{found} {_scores_text(others)} but missed {_scores_text(candidate.missed)}"
 
@@ -134,8 +139,9 @@ def notes(certificate: Certificate) -> Iterator[str]:
     for candidate in certificate.candidates:
         if candidate.status != FINISHED:
             cause = f": {candidate.message}" if candidate.message else ""
-            ending = _ENDINGS.get(candidate.status, candidate.status)
-            yield f"{candidate.name} {ending}{cause}".removesuffix(".") + "."
+            yield f"{candidate.name} {ending(candidate.status)}{cause}".removesuffix(".") + "."
+        elif candidate.message:
+            yield f"{candidate.name} warned: {candidate.message}"
         if candidate.improved_reference:
             yield f"{candidate.name} improved the reference; all verdicts take that into account."
     if (split := certificate.gap_split) and (
@@ -172,15 +178,12 @@ def _rows(certificate: Certificate) -> Iterator[tuple[str, str, str]]:
             yield candidate.name, str(score_of(point)), point_text(point)
 
 
-def _footnotes(certificate: Certificate) -> list[str]:
-    return [*notes(certificate), *(f"Warning: {text}" for text in certificate.reference.warnings)]
-
-
 def certificate_text(certificate: Certificate) -> str:
     """The certificate as Python prints it."""
     points = [f"  {name} {score}: {told}" for name, score, told in _rows(certificate)]
     opening = [headline(certificate.reference), certificate.verdict]
-    return "\n".join([*opening, *points, *_footnotes(certificate)])
+    warnings = [f"Warning: {warning}" for warning in certificate.reference.warnings]
+    return "\n".join([*opening, *points, *notes(certificate), *warnings])
 
 
 def certificate_html(certificate: Certificate) -> str:
@@ -188,20 +191,19 @@ def certificate_html(certificate: Certificate) -> str:
     ratios = {c.name: c.hypervolume_ratio for c in certificate.candidates}
     header = ("candidate", "(workstations, unbalance)", "verdict", "hypervolume ratio")
     rows = [
-        (*row, "" if (ratio := ratios[row[0]]) is None else f"{ratio:.3f}")
+        (*row, "" if (ratio := ratios[row[0]]) is None else indicator_text(ratio))
         for row in _rows(certificate)
     ]
-    table = "".join(
-        "<tr>"
-        + "".join(f'<{tag} style="text-align:left">{escape(c)}</{tag}>' for c in row)
-        + "</tr>"
-        for tag, row in [("th", header), *(("td", row) for row in rows)]
-    )
-    below = [
-        headline(certificate.reference),
-        *_footnotes(certificate),
-        indicators_note(certificate),
-    ]
-    paragraphs = "".join(f"<p>{escape(text)}</p>" for text in below)
-    verdict = f"<p><strong>{escape(certificate.verdict)}</strong></p>"
-    return f"<div>{verdict}<table>{table}</table>{paragraphs}</div>"
+    below = [f"{headline(certificate.reference)}.", *notes(certificate)]
+    note = " ".join([*below, indicators_note(certificate)])
+    warnings = certificate.reference.warnings
+    return table_html(header, rows, certificate.verdict, warnings=warnings, note=note)
+
+
+def indicator_text(value: float) -> str:
+    """Three decimals, or more where three would pass off a near miss as 0 or 1."""
+    for decimals in range(3, 7):
+        text = f"{value:.{decimals}f}"
+        if float(text) == value or float(text) not in (0, 1):
+            break
+    return text

@@ -1,0 +1,44 @@
+"""The options that `certify` and `bench` share."""
+
+from typing import Annotated
+
+import typer
+
+_REFERENCE, _EXIT = "Reference", "Exit status"
+
+Against = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME_OR_FILE",
+        help=(
+            "A method (eha, saa, rpw, most-successors, beam, nsga2), a function as "
+            "file.py:function or package.module:function, a file or folder of layouts, or a table "
+            "of claimed values. Repeatable. Default: eha and saa."
+        ),
+    ),
+]
+ReferenceMethod = Annotated[
+    str,
+    typer.Option(metavar="auto|milp", help="What computes it.", rich_help_panel=_REFERENCE),
+]
+ReferenceTimeLimit = Annotated[
+    float | None,
+    typer.Option(metavar="SECONDS", help="Default: --time-limit.", rich_help_panel=_REFERENCE),
+]
+RequireOptimal = Annotated[
+    bool,
+    typer.Option(
+        "--require-optimal",
+        help="Exit with 1 unless each candidate is proven to have the whole true front.",
+        rich_help_panel=_EXIT,
+    ),
+]
+MaxGap = Annotated[
+    str | None,
+    typer.Option(
+        metavar="SHARE",
+        help="Exit with 1 unless each is proven to lose at most this share of the hypervolume, "
+        "such as 0.05 or 5%.",
+        rich_help_panel=_EXIT,
+    ),
+]

@@ -1,0 +1,223 @@
+"""A campaign's tables, built once as text and written as CSV, Markdown and LaTeX."""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from talb.report.words import counted, printable
+from talb.validation.campaign.outcome import Campaign
+from talb.validation.campaign.tabulating import PROVEN, UNPROVEN
+from talb.validation.certificate import FAILURES
+from talb.validation.wording import ending, indicator_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+AGAINST = {PROVEN: "proven fronts", UNPROVEN: "best known fronts (not proven)"}
+SUMMARY_NOTE = (
+    "Means over instances, after the mean over seeds. Matched: the run has every point of the "
+    "reference. The gaps compare the fewest workstations, and the least unbalance as a share of "
+    "the cycle time. The hypervolume's reference point is twice the front's most workstations, and "
+    "the cycle time; its interval is a percentile bootstrap over instances."
+)
+TESTS_NOTE = (
+    "Two-sided Wilcoxon signed-rank tests of the hypervolume ratio, paired by instance, with "
+    "Holm's correction within the table. Wins and the difference are the first method's."
+)
+_LATEX = {letter: f"\\{letter}" for letter in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",  # After a row's end, a bracket or a star would be read as its option.
+    "]": "{]}",
+    "*": "{*}",
+    "–": "--",
+}
+
+
+class TextTable(NamedTuple):
+    """The first `text_columns` hold names, and the rest numbers."""
+
+    title: str
+    headers: list[str]
+    rows: list[list[str]]
+    note: str
+    text_columns: int = 1
+
+
+def _cell(value: Any, form: str | Callable[[float], str]) -> str:
+    if value != value:  # NaN
+        return "–"
+    return format(value, form) if isinstance(form, str) else form(value)
+
+
+def _share(value: float) -> str:
+    """Only all is 100%, and only none is 0%."""
+    return f"{min(max(value, 0.01), 0.99) if 0 < value < 1 else value:.0%}"
+
+
+def _p_value(value: float) -> str:
+    return f"{value:.3f}" if value >= 0.001 else f"{value:.1e}"
+
+
+def method_labels(campaign: Campaign) -> dict[str, str]:
+    """Each method's name as tables give it. Claims are always marked."""
+    names = zip(campaign.summary["method"], campaign.summary["verified"], strict=True)
+    return {name: name if verified else f"{name} (unverified)" for name, verified in names}
+
+
+def summary_tables(campaign: Campaign) -> Iterator[TextTable]:
+    """A table for the proven references, and one for the others."""
+    headers = ["Method", "Instances", "Matched", "Workstation gap", "Unbalance gap"]
+    headers += ["Hypervolume ratio", "95% interval", "Seconds", "Invalid", "Failed", "Skipped"]
+    labels = method_labels(campaign)
+    for reference, group in campaign.summary.groupby("reference", sort=False):
+        rows = [[labels[row["method"]], *_summary_cells(row)] for _, row in group.iterrows()]
+        yield TextTable(f"Against {AGAINST[str(reference)]}", headers, rows, SUMMARY_NOTE)
+
+
+def _summary_cells(row: "pd.Series") -> list[str]:
+    low, high = row["hypervolume_low"], row["hypervolume_high"]
+    return [
+        f"{row['instances']:,}",
+        _cell(row["matched"], _share),
+        _cell(row["workstation_gap"], ".2f"),
+        _cell(row["relative_unbalance_gap"], ".1%"),
+        _cell(row["hypervolume_ratio"], indicator_text),
+        _cell(low, lambda low: f"{low:.3f}–{high:.3f}"),
+        _cell(row["seconds"], ".2f"),
+        *(f"{row[count]:,}" for count in ("invalid_lines", "failed", "skipped")),
+    ]
+
+
+def wilcoxon_tables(campaign: Campaign) -> Iterator[TextTable]:
+    """The paired tests, kept apart in the same way."""
+    headers = [
+        "First",
+        "Second",
+        "Instances",
+        "Wins",
+        "Ties",
+        "Losses",
+        "Difference",
+        "p",
+        "Holm p",
+    ]
+    labels = method_labels(campaign)
+    for reference, group in campaign.tests.groupby("reference", sort=False):
+        rows = [
+            [labels[row["first"]], labels[row["second"]]]
+            + [f"{row[count]:,}" for count in ("instances", "wins", "ties", "losses")]
+            + [f"{row['mean_difference']:+.3f}", _p_value(row["p_value"]), _p_value(row["p_holm"])]
+            for _, row in group.iterrows()
+        ]
+        title = f"Paired tests against {AGAINST[str(reference)]}"
+        yield TextTable(title, headers, rows, TESTS_NOTE, text_columns=2)
+
+
+def settings_table(campaign: Campaign) -> TextTable:
+    """The versions, seeds and settings that are needed to repeat it."""
+    record = campaign.record
+    settings, reference, seeds = record["settings"], record["reference"], record["seeds"]
+    is_range = len(seeds) > 2 and seeds == list(range(seeds[0], seeds[0] + len(seeds)))
+    methods = [
+        m["name"] + ("" if m["fingerprint"] == m["name"] else f" ({m['fingerprint'][:8]})")
+        for m in record["methods"]
+    ]
+    threads, machine = counted(settings["threads"], "thread"), record["machine"]
+    rows = {
+        "Methods": ", ".join(methods),
+        "Seeds": f"{seeds[0]} to {seeds[-1]}" if is_range else ", ".join(map(str, seeds)),
+        "Each run": f"at most {settings['time_limit']:g} s on {threads}",
+        "Reference": f"{reference['method']}, at most {reference['time_limit']:g} s, seed 0",
+        "Measure": settings["measure"],
+        "Max positions": str(settings["max_positions"] or "no limit"),
+        "SAA": _pairs(settings["annealing"]).replace("_", " "),
+        "Versions": _pairs(record["versions"]),
+        "Started from": f"{machine['system']}, {counted(machine['cores'], 'core')}",
+    }
+    note = "campaign.json lists every instance with the fingerprint of its content."
+    return TextTable("To repeat it", ["Setting", "Value"], [*map(list, rows.items())], note, 2)
+
+
+def _pairs(values: dict[str, object]) -> str:
+    return ", ".join(f"{name} {value}" for name, value in values.items())
+
+
+def run_name(run: Any) -> str:
+    """A row of the runs, in words."""
+    seed = f", seed {run.seed}" if run.run else ""
+    return f"{run.method} on {run.instance} (cycle time {run.cycle_time:.12g}{seed})"
+
+
+def failed_runs(campaign: Campaign, most: int) -> list[str]:
+    """The first runs that raised, crashed or overran, with the cause."""
+    failed = campaign.runs[campaign.runs["status"].isin(FAILURES)]
+    told = [
+        f"{run_name(run)} {ending(str(run.status))}: {run.message!s}"
+        for run in failed.head(most).itertuples()
+    ]
+    return told + (
+        [f"And {len(failed) - most:,} more; see runs.csv."] if len(failed) > most else []
+    )
+
+
+def runs_csv(runs: "pd.DataFrame") -> str:
+    """The tidy table. A name that a spreadsheet would take for a formula gets an apostrophe."""
+    guarded = {
+        column: runs[column].str.replace(r"^(?=[=+@\t\r-])", "'", regex=True)
+        for column in ("instance", "method", "message")
+    }
+    return runs.assign(**guarded).to_csv(index=False, lineterminator="\n", float_format="%.12g")
+
+
+def markdown(campaign: Campaign) -> str:
+    """The summary, the tests and the settings."""
+    blocks = [f"{campaign.headline}."]
+    blocks += [f"**Warning:** {_in_markdown(w)}" for w in (*campaign.warnings, *campaign.problems)]
+    for table in (*summary_tables(campaign), *wilcoxon_tables(campaign), settings_table(campaign)):
+        rule = ["---"] * table.text_columns + ["--:"] * (len(table.headers) - table.text_columns)
+        rows = [table.headers, rule, *([*map(_in_markdown, row)] for row in table.rows)]
+        body = "\n".join(f"| {' | '.join(row)} |" for row in rows)
+        blocks += [f"## {table.title}", body, table.note]
+    return "\n\n".join(blocks) + "\n"
+
+
+def _in_markdown(text: str) -> str:
+    return re.sub(r"[\\`*_\[\]<>|~$&]", r"\\\g<0>", printable(text))
+
+
+def latex(campaign: Campaign) -> str:
+    """The summary and the tests as floats to `\\input`. They need booktabs and graphicx."""
+    tables = (*summary_tables(campaign), *wilcoxon_tables(campaign))
+    return "\n".join(["% Needs \\usepackage{booktabs,graphicx}.", *map(_latex_table, tables)])
+
+
+def _latex_table(table: TextTable) -> str:
+    def row(cells: list[str]) -> str:
+        return " & ".join(map(_in_latex, cells)) + r" \\"
+
+    columns = "l" * table.text_columns + "r" * (len(table.headers) - table.text_columns)
+    return "\n".join(
+        [
+            r"\begin{table}",
+            r"\centering",
+            rf"\caption{{{_in_latex(f'{table.title}. {table.note}')}}}",
+            r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+            rf"\begin{{tabular}}{{{columns}}}",
+            r"\toprule",
+            row(table.headers),
+            r"\midrule",
+            *map(row, table.rows),
+            r"\bottomrule",
+            r"\end{tabular}}",
+            "\\end{table}\n",
+        ]
+    )
+
+
+def _in_latex(text: str) -> str:
+    return printable(text).translate(str.maketrans(_LATEX))

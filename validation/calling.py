@@ -1,0 +1,215 @@
+"""Calling a user's function, inside a worker: its arguments, its lines and its faults."""
+
+import inspect
+import random
+import sys
+import time
+import traceback
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import chain
+from numbers import Number
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from talb.core.errors import InputError
+from talb.core.instance import Instance
+from talb.core.line import Line, Placement
+from talb.core.problem import Problem
+from talb.core.result import FINISHED, Point, Result
+from talb.core.settings import Settings
+from talb.validation.certificate import ERROR, OVERRAN
+from talb.validation.plugins import Plugin, loaded, surveyed
+from talb.validation.sources import is_users, source_file
+
+INVALID_LINES_KEPT = 10
+_MESSAGE_LENGTH = 500
+_OUR_FOLDER = Path(__file__).parent
+
+
+class Unloadable(NamedTuple):
+    """The function could not be loaded."""
+
+    cause: str
+
+
+class Started(NamedTuple):
+    """The function is loaded, and its clock starts."""
+
+
+class Valid(NamedTuple):
+    """A feasible line that may belong to the function's own front."""
+
+    line: Line
+
+
+class Invalid(NamedTuple):
+    """An infeasible line; after the first few, only the fact."""
+
+    line: Line | None
+
+
+class Ended(NamedTuple):
+    """How the call ended."""
+
+    status: str
+    message: str
+    seconds: float
+
+
+def allowance(time_limit: float) -> float:
+    """The seconds after which a function has overrun: one that watches the clock ends just late."""
+    return time_limit + max(1.0, 0.1 * time_limit)
+
+
+def survey(plugin: Plugin) -> Iterator[Plugin | Unloadable]:
+    """A worker's task: check that the function loads, and gather its sources."""
+    try:
+        yield surveyed(plugin)
+    except BaseException as error:
+        yield Unloadable(describe(error))
+
+
+def call(plugin: Plugin, instance: Instance, settings: Settings) -> Iterator[object]:
+    """A worker's task: run the function, and report each line as it comes."""
+    started = None
+    status, message = FINISHED, ""
+    try:
+        if plugin.warm_up is not None:
+            plugin.warm_up()
+        _seed_shared_generators(settings.seed)
+        with loaded(plugin) as function:
+            yield Started()
+            started = time.monotonic()
+            positional, named = _arguments(function, instance, settings)
+            sieve = _Sieve(Problem(instance, settings.measure, settings.max_positions))
+            for line in _lines(function(*positional, **named)):
+                if time.monotonic() - started > allowance(settings.time_limit):
+                    status, message = OVERRAN, overrun_message(settings)
+                    break
+                yield from sieve.events(line)
+    except GeneratorExit:
+        raise
+    except BaseException as error:  # sys.exit() included
+        status, message = ERROR, describe(error)
+    if started is None:
+        yield Unloadable(message)
+    else:
+        yield Ended(status, message, time.monotonic() - started)
+
+
+def overrun_message(settings: Settings) -> str:
+    """Why a run was stopped."""
+    return f"it was stopped because it went on past the limit of {settings.time_limit:g} s"
+
+
+def describe(error: BaseException) -> str:
+    """An exception in one line, with the last place in the user's code that it came through."""
+    frames = traceback.extract_tb(error.__traceback__)
+    outside = [f for f in frames if Path(f.filename).parent != _OUR_FOLDER and f.filename[0] != "<"]
+    theirs = [frame for frame in outside if not _is_library(frame.filename)]
+    place = f" ({Path(theirs[-1].filename).name}, line {theirs[-1].lineno})" if theirs else ""
+    text = " ".join(str(error).split())[:_MESSAGE_LENGTH]
+    if not isinstance(error, InputError):
+        text = f"{type(error).__name__}: {text}".removesuffix(": ")
+    return text + place
+
+
+def _is_library(file: str) -> bool:
+    homes = (source_file(module) for module in list(sys.modules.values()) if not is_users(module))
+    return Path(file) in homes
+
+
+def _seed_shared_generators(seed: int) -> None:
+    """So that a seed repeats its run even if the function draws from the global generators."""
+    import numpy as np
+
+    random.seed(seed)
+    np.random.seed(seed)
+
+
+def _arguments(
+    function: Callable[..., Any], instance: Instance, settings: Settings
+) -> tuple[list[object], dict[str, object]]:
+    """The instance, the seed and the time limit: by name where it names them, else in order."""
+    in_order = {"instance": instance, "seed": settings.seed, "time_limit": settings.time_limit}
+    by_name = in_order | {"measure": settings.measure, "max_positions": settings.max_positions}
+    try:
+        parameters = inspect.signature(function).parameters
+    except (TypeError, ValueError):
+        return list(in_order.values()), {}
+    positional: list[object] = []
+    named: dict[str, object] = {}
+    for place, (name, parameter) in enumerate(parameters.items()):
+        # What belongs at this place and after it, unless another parameter asks for it by name.
+        usual = list(in_order)[place:]
+        spare = [other for other in usual if other not in parameters]
+        if parameter.kind == parameter.VAR_POSITIONAL:
+            positional += [in_order[other] for other in spare]
+            break
+        if parameter.kind == parameter.VAR_KEYWORD:
+            named |= {other: in_order[other] for other in spare}
+        elif parameter.kind == parameter.KEYWORD_ONLY:
+            continue
+        elif name in by_name:
+            positional.append(by_name[name])
+        elif spare and spare[0] == usual[0]:
+            positional.append(in_order[spare[0]])
+        elif parameter.default is parameter.empty:
+            raise InputError(f"it must take (instance, seed, time_limit), but it also needs {name}")
+        else:
+            positional.append(parameter.default)
+    keywords = (name for name, kept in parameters.items() if kept.kind == kept.KEYWORD_ONLY)
+    return positional, named | {name: by_name[name] for name in keywords if name in by_name}
+
+
+def _lines(value: object) -> Iterator[Line]:
+    """The lines in whatever the function returned or yielded."""
+    if isinstance(value, Line):
+        yield Line(value.placements)
+    elif isinstance(value, Result):
+        yield from (point.line for point in value.front)
+    elif isinstance(value, Point):
+        yield value.line
+    elif hasattr(value, "itertuples"):
+        yield _line_of_frame(value)
+    elif isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping):
+        yield from _lines_of_items(iter(value))
+    elif value is not None:
+        raise InputError(
+            f"it gave {value!r:.60}, which is not a line: "
+            "a line is a talb.Line, or rows of (position, side, task[, start])"
+        )
+
+
+def _lines_of_items(items: Iterator[Any]) -> Iterator[Line]:
+    for item in items:
+        if isinstance(item, tuple | list) and item and isinstance(item[0], Number | str):
+            yield Line(chain([item], items))  # The items are the rows of one line.
+        else:
+            yield from _lines(item)
+
+
+def _line_of_frame(frame: Any) -> Line:
+    if missing := [name for name in Placement._fields[:3] if name not in frame.columns]:
+        raise InputError(f"it gave a DataFrame without the column {missing[0]}")
+    columns = [name for name in Placement._fields if name in frame.columns]
+    return Line(frame[columns].itertuples(index=False))
+
+
+class _Sieve:
+    """Keeps a flood of lines from the parent: it passes only those that no earlier one equals."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._least: dict[int, tuple[float, int]] = {}
+        self._invalid = 0
+
+    def events(self, line: Line) -> Iterator[Valid | Invalid]:
+        evaluation = self._problem.evaluate(line)
+        count, rank = evaluation.workstations, (evaluation.unbalance, evaluation.positions)
+        if not evaluation.feasible:
+            self._invalid += 1
+            yield Invalid(line if self._invalid <= INVALID_LINES_KEPT else None)
+        elif count not in self._least or rank < self._least[count]:
+            self._least[count] = rank
+            yield Valid(line)
