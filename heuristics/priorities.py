@@ -10,8 +10,9 @@ def task_times(problem: Problem) -> Sequence[int]:
     return problem.times
 
 
-def positional_weights(problem: Problem) -> Sequence[int]:
-    """A task's time plus the times of all its direct and indirect successors."""
+def positional_weights(problem: Problem, backwards: bool = False) -> Sequence[int]:
+    """A task's time plus the times of all its successors, or `backwards` its predecessors."""
+    behind = problem.ancestors if backwards else problem.descendants
     # Summing one binary digit of the times at a time keeps the work inside big-integer operations.
     tasks_with_digit = [
         sum(1 << task for task, time in enumerate(problem.times) if time >> digit & 1)
@@ -20,7 +21,7 @@ def positional_weights(problem: Problem) -> Sequence[int]:
     return [
         time
         + sum((later & tasks).bit_count() << digit for digit, tasks in enumerate(tasks_with_digit))
-        for time, later in zip(problem.times, problem.descendants, strict=True)
+        for time, later in zip(problem.times, behind, strict=True)
     ]
 
 

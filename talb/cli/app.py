@@ -39,7 +39,7 @@ def run(arguments: list[str] | None = None) -> int:
 def main() -> None:
     """The console script."""
     status = run()
-    if any(thread.name == "talb-method" for thread in threading.enumerate()):
+    if any(thread.name.startswith("talb-method") for thread in threading.enumerate()):
         # A solver that is still winding down can crash an orderly interpreter shutdown.
         sys.stdout.flush()
         sys.stderr.flush()

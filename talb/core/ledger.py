@@ -119,6 +119,10 @@ class Ledger:
         known = (ticks for used, ticks in self._front_ticks.items() if used <= count)
         return min(known, default=math.inf)
 
+    def counts_on_front(self) -> list[int]:
+        """The workstation counts of the front's points, in rising order."""
+        return sorted(self._front_ticks)
+
     def open_counts(self) -> list[int]:
         """The counts at which a line could still join the front, in rising order."""
         with self._lock:

@@ -81,6 +81,11 @@ class Run:
             self._stopped_by = TIME_LIMIT
         return self._stopped_by is not None
 
+    @property
+    def is_interrupted(self) -> bool:
+        """Whether the user asked to stop, so that not even tidying up is wanted."""
+        return self._stopped_by == INTERRUPTED
+
     def interrupt(self) -> None:
         """Tell the method to stop, as Ctrl-C does."""
         self._stopped_by = INTERRUPTED

@@ -1,0 +1,93 @@
+"""Solving a few neighbouring positions of a line again: to even it out, or to shorten it."""
+
+from itertools import chain
+
+import numpy as np
+
+from talb.heuristics.window.arrays import BACKWARD, FORWARD, Route
+from talb.heuristics.window.context import Context
+from talb.heuristics.window.exhaustive import Windows
+from talb.heuristics.window.layout import Layout, position_loads
+from talb.heuristics.window.recipes import Request, log_uniform
+from talb.heuristics.window.searcher import Searcher
+
+_MOST_POSITIONS = 24
+_SMALL_SEGMENT_TASKS, _SEGMENT_FUEL = 30, 300_000
+
+
+def loads_of(context: Context, layout: Layout) -> list[list[int]]:
+    """The loads, position by position."""
+    return [position_loads(context.tasks, fill) for fill in layout]
+
+
+def spread(context: Context, layout: Layout) -> int:
+    """The unbalance in ticks."""
+    loads = list(chain.from_iterable(loads_of(context, layout)))
+    top = max(loads) if context.problem.measure == "range" else context.problem.capacity
+    return top - min(loads)
+
+
+def even_out(context: Context, searcher: Searcher, layout: Layout, count: int) -> Layout:
+    """Narrow the loads around an extreme workstation, or return the layout as it is."""
+    rng, loads = searcher.rng, loads_of(context, layout)
+    searcher.spent += 3_000 * len(layout)
+    lightest, heaviest = min(map(min, loads)), max(map(max, loads))
+    is_range = context.problem.measure == "range"
+    extreme = heaviest if is_range and rng.random() < 0.5 else lightest
+    centre = rng.choice([k for k, position in enumerate(loads) if extreme in position])
+    length = min(len(layout), int(log_uniform(rng, 2, _MOST_POSITIONS)))
+    # Sometimes a segment nearby is reshuffled instead, which gives the next try other tasks.
+    reach = length - 1 if rng.random() < 0.8 else 2 * length
+    first = min(max(centre - rng.randint(length - 1 - reach, reach), 0), len(layout) - length)
+    segment = list(chain.from_iterable(loads[first : first + length]))
+
+    mean_down, mean_up = sum(segment) // len(segment), -(-sum(segment) // len(segment))
+    low, high = min(segment), max(segment) if is_range else context.problem.capacity
+    if extreme == low < mean_down:
+        low += int(log_uniform(rng, 1, mean_down - low + 1))
+        high = max(high, heaviest - 1)
+    elif extreme == high > mean_up:
+        high -= int(log_uniform(rng, 1, high - mean_up + 1))
+        low = min(low, lightest + 1)
+    spare = context.max_positions(count) - len(layout)
+    members = np.concatenate(layout[first : first + length]) >> 1
+    request = Request(members, len(segment), min(len(segment), length + spare), low, high)
+    found = context.recipes.search(searcher, request, int(log_uniform(rng, 2, 40))).layout
+    return layout if found is None else layout[:first] + found + layout[first + length :]
+
+
+def shorten(context: Context, searcher: Searcher, layout: Layout, fuel: int, beam: bool) -> Layout:
+    """Within about `fuel` steps, save positions by pairing up lone workstations.
+
+    Each two that follow one another are tried, nearest first, with all positions between them.
+    """
+    limit = searcher.spent + fuel
+    loads = loads_of(context, layout)
+    low = min(map(min, loads))
+    high = max(map(max, loads)) if context.problem.measure == "range" else context.problem.capacity
+    layout, distance = list(layout), 1
+    while distance < len(layout):
+        first = 0
+        while first + distance < len(layout) and searcher.spent < limit and not searcher.cancelled:
+            end = first + distance + 1
+            if len(loads[first]) == 1 == len(loads[end - 1]):
+                members = np.concatenate(layout[first:end]) >> 1
+                request = Request(members, sum(map(len, loads[first:end])), distance, low, high)
+                if (found := _solve_segment(context, searcher, request, beam)) is not None:
+                    layout[first:end], loads[first:end] = found, loads_of(context, found)
+            first += 1
+        distance += 1
+    return layout
+
+
+def _solve_segment(
+    context: Context, searcher: Searcher, request: Request, beam: bool
+) -> Layout | None:
+    members, count, positions, low, high = request
+    if positions == 1:
+        fill = searcher.split(members, low, high, _SEGMENT_FUEL)
+        return None if fill is None else [fill]
+    if beam and len(members) > _SMALL_SEGMENT_TASKS:
+        return context.recipes.search(searcher, request, 20).layout
+    route = Route(count, positions, searcher.rng.choice((FORWARD, BACKWARD)), count)
+    return searcher.exhaust(members, route, Windows(low, 1, 1, high - low), _SEGMENT_FUEL).layout

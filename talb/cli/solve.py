@@ -1,0 +1,120 @@
+"""`talb solve`: one front, by one method."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, cast
+
+import typer
+
+from talb.cli import options
+from talb.cli.common import (
+    FINDING,
+    INTERRUPTED,
+    annealing_from,
+    console,
+    print_json,
+    read_instance,
+    tell,
+)
+
+if TYPE_CHECKING:
+    from talb.core.result import Result
+
+_MOST_POSITIONS_DRAWN_UNASKED = 30
+
+
+def solve(
+    instance: options.InstanceArgument,
+    method: Annotated[
+        str,
+        typer.Option(metavar="NAME", help="auto, milp, beam, eha, saa, rpw or most-successors."),
+    ] = "auto",
+    resume: Annotated[
+        Path | None, typer.Option(metavar="RESULT.json", help="Carry on from a saved result.")
+    ] = None,
+    draw: Annotated[
+        int | None,
+        typer.Option(metavar="M", help="Draw the line with M workstations, not the first."),
+    ] = None,
+    cycle_time: options.CycleTime = None,
+    sheet: options.Sheet = None,
+    columns: options.Columns = None,
+    measure: options.Measure = "range",
+    max_positions: options.MaxPositions = None,
+    time_limit: options.TimeLimit = 60,
+    seed: options.Seed = 0,
+    threads: options.Threads = None,
+    verify: options.Verify = False,
+    initial_temperature: options.InitialTemperature = 450,
+    final_temperature: options.FinalTemperature = 20,
+    cooling: options.Cooling = 0.95,
+    moves: options.Moves = "n3",
+    as_json: options.Json = False,
+    outputs: options.Outputs = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Compute one front of workstations against unbalance."""
+    from talb import solving
+    from talb.cli.live import live_progress
+    from talb.core.documents import result_document
+    from talb.core.result import Interrupted
+    from talb.io.writing import check_outputs, save
+
+    tasks = read_instance(instance, cycle_time, sheet, columns, quiet)
+    check_outputs(outputs or [], [instance, *([resume] if resume else [])])
+    try:
+        with live_progress(quiet) as on_progress:
+            result = solving.solve(
+                tasks,
+                method,
+                measure=measure,
+                max_positions=max_positions,
+                time_limit=time_limit,
+                seed=seed,
+                threads=threads,
+                annealing=annealing_from(initial_temperature, final_temperature, cooling, moves),
+                resume=resume,
+                verify=verify,
+                on_progress=on_progress,
+            )
+        status = 0 if result.front else FINDING
+    except Interrupted as interruption:
+        result, status = cast("Result", interruption.partial), INTERRUPTED
+
+    for warning in result.warnings:
+        tell(f"Warning: {warning}", "bold red")
+    # The result is shown before it is saved, so that a full disk does not lose it.
+    if as_json:
+        print_json(result_document(result))
+    else:
+        _show(result, draw, verify)
+    for path in outputs or []:
+        save(result, path)
+        if not quiet:
+            tell(f"Saved {path}")
+    raise typer.Exit(status)
+
+
+def _show(result: "Result", draw: int | None, verify: bool) -> None:
+    from talb.cli.front_table import front_table
+    from talb.core.result import headline
+    from talb.report.terminal import draw_line
+    from talb.verification import verification_summary
+
+    out = console()
+    out.print(headline(result), style="bold")
+    if result.front or result.gaps:
+        out.print()
+        out.print(front_table(result.front, result.gaps))
+    if verify:
+        out.print(f"\n{verification_summary(result)}")
+    if not result.front:
+        return
+    chosen = result.front[0].workstations if draw is None else draw
+    point = next((point for point in result.front if point.workstations == chosen), None)
+    if point is None:
+        tell(f"The front has no line with {chosen} workstations to draw.", "yellow")
+    elif draw is None and point.positions > _MOST_POSITIONS_DRAWN_UNASKED:
+        out.print(f"\nThe line is long; --draw {chosen} draws it.")
+    else:
+        out.print(f"\nThe line with {chosen} workstations:")
+        out.print(draw_line(result.instance, point.stations, out.width))
