@@ -72,13 +72,12 @@ def answer(
         {**(TUNED_OPTIONS if tightening.tuned_options else {}), **options},
         lambda: scores.append(_offer(formulation, ledger)),
     )
-    faulty = bool(scores) and (
-        outcome.status == INFEASIBLE or scores[-1] > outcome.objective + _ROUNDING_MARGIN
-    )
+    claimed = question.cutoff if question.shorter_than else outcome.objective + _ROUNDING_MARGIN
+    faulty = bool(scores) and (outcome.status == INFEASIBLE or scores[-1] > claimed)
     return Answer(
         status=outcome.status,
         found=min(scores, default=math.inf),
-        bound=0 if faulty else _bound(outcome, question.cutoff),
+        bound=0 if faulty or question.shorter_than else _bound(outcome, question.cutoff),
         faulty=faulty,
         rows=len(matrix.constraints),
         columns=len(matrix.variables),

@@ -25,9 +25,17 @@ def scheduled_line(formulation: Formulation) -> Line:
     )
 
 
+def unscheduled_line(formulation: Formulation) -> Line:
+    """The solution's order of tasks. The evaluation layer starts each as early as it can."""
+    return _line(formulation, _positions(formulation))
+
+
 def compact_line(formulation: Formulation) -> Line:
-    """The solution with every task as early as it can be, and on fewer positions where it fits."""
-    positions = _shortened(formulation.problem, _positions(formulation))
+    """The same, on fewer positions where that fits."""
+    return _line(formulation, _shortened(formulation.problem, _positions(formulation)))
+
+
+def _line(formulation: Formulation, positions: list[Position]) -> Line:
     return Line((number, side, formulation.ids[task]) for number, side, task in _rows(positions))
 
 

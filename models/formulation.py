@@ -68,7 +68,8 @@ class Formulation:
             )
         if windows.tightening.symmetry_breaking:
             self.require(self.lone_on_left, self.heavier_on_left, self.twins_in_order)
-        model.objective = pyo.Objective(expr=model.unbalance_ticks)
+        goal = self.position_count() if self.question.shorter_than else model.unbalance_ticks
+        model.objective = pyo.Objective(expr=goal)
 
     def require(self, *families: Callable[[], Rows]) -> None:
         """Add each family of constraints under its method's name."""
@@ -142,6 +143,14 @@ class Formulation:
         """The tick of the cycle at which the task starts."""
         return self.model.start_ticks[self.ids[task]]
 
+    def position_count(self) -> Any:
+        """The length of the line."""
+        return sum(self.used(k) - self.facing(k) for k in self.stations)
+
+    def unbalance(self) -> Any:
+        """The unbalance in the instance's own time unit."""
+        return self.problem.time(1) * self.model.unbalance_ticks + self.problem.unbalance(0)
+
     def tasks_at(self, station: int) -> list[int]:
         """The tasks that can be at this workstation."""
         return [task for task in self.tasks if station in self.windows.workstations[task]]
@@ -181,9 +190,10 @@ class Formulation:
             yield (k, "right"), self.facing(k) <= self.model.right[k + 1]
 
     def position_limit(self) -> Rows:
-        """The line is no longer than `max_positions`."""
-        if (limit := self.problem.max_positions) is not None:
-            yield limit, sum(self.used(k) - self.facing(k) for k in self.stations) <= limit
+        """The line is within `max_positions`, or shorter than the line that it is to replace."""
+        longer = self.question.shorter_than
+        if (limit := longer - 1 if longer else self.problem.max_positions) is not None:
+            yield limit, self.position_count() <= limit
 
     def used_in_order(self) -> Rows:
         """Unused workstations come last, and face none."""

@@ -12,7 +12,8 @@ class Question:
 
     With `at_most`, fewer workstations will do. With `lone`, no workstation may face another.
     `load_limits` are the most that the smallest load can be and the least that the largest can be,
-    where more is known of them than the mean load and the longest task tell.
+    where more is known of them than the mean load and the longest task tell. With `shorter_than`
+    that many positions, the objective is the number of positions instead.
     """
 
     problem: Problem
@@ -21,6 +22,7 @@ class Question:
     at_most: bool = False
     lone: bool = False
     load_limits: tuple[int, int] | None = None
+    shorter_than: int | None = None
 
     @property
     def can_face(self) -> bool:

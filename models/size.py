@@ -1,5 +1,6 @@
 """How large a model would be, and whether HiGHS can be trusted with it. Loads no solver."""
 
+from talb.core.errors import TooLargeError
 from talb.core.problem import Problem
 from talb.models.question import is_two_sided
 
@@ -7,6 +8,9 @@ from talb.models.question import is_two_sided
 TRUSTED_CYCLE_TICKS = 100_000
 PRACTICAL_ROWS = 100_000
 _PRACTICAL_TASKS = 400
+# A model that the user asks for is built up to these sizes, helpful or not.
+MOST_ROWS = 2_000_000
+MOST_TASKS = 2_000
 
 
 def estimated_rows(problem: Problem, count: int, timed: bool) -> int:
@@ -25,6 +29,25 @@ def is_practical(problem: Problem, count: int, *, lone: bool = False) -> bool:
     if problem.size > _PRACTICAL_TASKS:
         return False
     return estimated_rows(problem, count, is_two_sided(problem) and not lone) <= PRACTICAL_ROWS
+
+
+def refuse_if_unbuildable(problem: Problem, count: int) -> None:
+    """Raise `TooLargeError` for a model that would take gigabytes to build."""
+    if problem.size > MOST_TASKS:
+        cause = f"there are {problem.size:,} tasks, and the limit for a model is {MOST_TASKS:,}"
+    elif (rows := estimated_rows(problem, count, timed=True)) > MOST_ROWS:
+        cause = f"the model would have about {rows:,} rows, and the limit is {MOST_ROWS:,}"
+    else:
+        return
+    raise TooLargeError(f"{cause}. The method auto solves a line of this size without one")
+
+
+def untrusted_reason(problem: Problem) -> str:
+    """Why `is_trusted` says no."""
+    return (
+        f"the cycle time is {problem.capacity:,} steps of {problem.time(1)}, and a MILP solver's "
+        f"tolerances can be trusted only up to {TRUSTED_CYCLE_TICKS:,}"
+    )
 
 
 def is_trusted(problem: Problem) -> bool:

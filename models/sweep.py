@@ -3,25 +3,27 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from talb.core.bounds import load_limits
 from talb.core.run import Run
 from talb.models.answering import SOURCE, Answer, answer
 from talb.models.question import Question, is_two_sided
-from talb.models.size import TRUSTED_CYCLE_TICKS, is_practical, is_trusted
+from talb.models.size import is_practical, is_trusted, untrusted_reason
 from talb.models.tightening import Tightening
+from talb.models.windows import load_window
 
-__all__ = ["Solve", "Sweep", "Visit", "close_count", "is_practical", "recheck_bound"]
-
-# The models tried at a count, in this order.
-LONE, AT_BOUND, FULL = "lone", "at-bound", "full"
+# The models tried at a count, in this order. The last is for a line that is already settled.
+LONE, AT_BOUND, FULL, SHORTER = "lone", "at-bound", "full", "shorter"
 # What a visit finds.
-OPEN, CLOSED, TOO_LARGE, NO_TIME = "open", "closed", "too-large", "no-time"
+OPEN, CLOSED, TOO_LARGE, NO_TIME, LONG = "open", "closed", "too-large", "no-time", "long"
 
 _SHARE_OF_TIME = {LONE: 1 / 3, AT_BOUND: 1 / 2, FULL: 1.0}
 _COUNTS_SHARING_TIME = 3
 _LEAST_SECONDS = 2.0
+# Floor space only breaks ties, so it gets little: a count of nodes, which lets a seed repeat.
+_SHORTENING_NODES = 100
+_SHORTENING_SECONDS = 2.0
 _SEEDS = 2**31 - 1
 
 
@@ -69,10 +71,11 @@ class Sweep:
             if counts and self.run.should_stop():
                 break
             self._seed += 1
+        yield from self._shorten_lines()
         if not all(is_practical(self.problem, count) for count in self.ledger.open_counts()):
             self.ledger.warn(
                 f"with {self.problem.size:,} tasks the MILP is too large to help at some "
-                "workstation counts, and was not built for them; --method auto is made for this size"
+                "counts, and was not built for them; --method auto is made for this size"
             )
 
     def _visit(self, count: int) -> Iterator[Visit | Solve]:
@@ -107,6 +110,21 @@ class Sweep:
                 share = 1 if kind == kinds[-1] else _SHARE_OF_TIME[kind]
                 yield self._solve(kind, count, left * share, unwanted)
 
+    def _shorten_lines(self) -> Iterator[Visit | Solve]:
+        """Look briefly for lines that score as the front's do, on fewer positions."""
+        for point in self.ledger.front() if is_two_sided(self.problem) else ():
+            count, started = point.workstations, time.monotonic()
+            seconds = min(_SHORTENING_SECONDS, self.run.seconds_left / 2)
+            is_long = 2 * (point.positions - 1) >= count
+            if not (is_long and point.proven and seconds and is_practical(self.problem, count)):
+                continue
+            best = self.ledger.best(count)
+            yield Visit(count, LONG, *self.ledger.claim(count), best)
+            question = replace(self._question(count, best), shorter_than=point.positions)
+            options = {"mip_max_nodes": _SHORTENING_NODES}
+            reply = self._ask(question, seconds, lambda: not self.run.seconds_left, options)
+            yield self._step(SHORTER, question, reply, started)
+
     def _is_open(self, count: int) -> bool:
         return self.ledger.bound(count) < self.ledger.best(count)
 
@@ -125,19 +143,20 @@ class Sweep:
         if worth_lone and is_practical(self.problem, count, lone=True):
             kinds.append(LONE)
         if self._floor(count) < best and is_practical(self.problem, count):
-            if self.tightening.bound_first and self._floor(count) < best - 1:
+            if self.tightening.bound_first and self._bound_narrows_loads(count):
                 kinds.append(AT_BOUND)
             kinds.append(FULL)
         return kinds
 
+    def _bound_narrows_loads(self, count: int) -> bool:
+        cutoffs = (self._floor(count), self.ledger.best(count) - 1)
+        return len({load_window(self._question(count, cutoff)) for cutoff in cutoffs}) > 1
+
     def _solve(self, kind: str, count: int, seconds: float, unwanted: Callable[[], bool]) -> Solve:
-        started, ledger = time.monotonic(), self.ledger
-        cutoff = self._floor(count) if kind == AT_BOUND else ledger.best(count) - 1
-        limits = load_limits(self.problem, count)
-        question = Question(self.problem, count, cutoff, lone=kind == LONE, load_limits=limits)
-        self.run.say(f"HiGHS on {count} workstations")
-        options = {"random_seed": self._seed % _SEEDS}
-        reply = answer(question, ledger, self.tightening, seconds, unwanted, options)
+        started = time.monotonic()
+        cutoff = self._floor(count) if kind == AT_BOUND else self.ledger.best(count) - 1
+        question = replace(self._question(count, cutoff), lone=kind == LONE)
+        reply = self._ask(question, seconds, unwanted, {})
         searched = math.inf if reply.faulty else reply.bound
         if reply.finished:
             searched = max(searched, min(reply.found, cutoff + 1))
@@ -145,16 +164,32 @@ class Sweep:
         self._searched[key] = max(searched, self._searched.get(key, 0))
         if kind != LONE:
             _record_bound(self.run, count, reply)
-        spent = time.monotonic() - started
-        return Solve(kind, question, reply, spent, ledger.bound(count), ledger.best(count))
+        return self._step(kind, question, reply, started)
+
+    def _question(self, count: int, cutoff: float) -> Question:
+        return Question(self.problem, count, cutoff, load_limits=load_limits(self.problem, count))
+
+    def _ask(
+        self,
+        question: Question,
+        seconds: float,
+        unwanted: Callable[[], bool],
+        options: dict[str, int],
+    ) -> Answer:
+        self.run.say(f"HiGHS on {question.count} workstations")
+        options = {"random_seed": self._seed % _SEEDS, **options}
+        return answer(question, self.ledger, self.tightening, seconds, unwanted, options)
+
+    def _step(self, kind: str, question: Question, reply: Answer, started: float) -> Solve:
+        bound, best = self.ledger.bound(question.count), self.ledger.best(question.count)
+        return Solve(kind, question, reply, time.monotonic() - started, bound, best)
 
 
 def _record_bound(run: Run, count: int, reply: Answer) -> None:
     if not is_trusted(run.problem):
         run.ledger.warn(
-            f"the cycle time is {run.problem.capacity:,} steps of {run.problem.time(1)}, and HiGHS's "
-            f"tolerances can be trusted up to {TRUSTED_CYCLE_TICKS:,}: its lines are kept, but "
-            "nothing is proven by it. Round the task times to fewer digits to get its proofs"
+            f"{untrusted_reason(run.problem)}: HiGHS's lines are kept, but its bounds are not. "
+            "Round the task times to fewer digits to get its proofs"
         )
     elif reply.faulty:
         run.ledger.warn(

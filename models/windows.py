@@ -31,8 +31,12 @@ def load_window(question: Question, narrow: bool = True) -> LoadWindow:
     """The loads that a line within the cutoff can have."""
     problem, count = question.problem, question.count
     least_largest = max(max(problem.times), ceil_div(problem.work, count))
-    if question.at_most or not narrow:
-        return LoadWindow(1, problem.capacity, max(problem.times), problem.capacity)
+    if not narrow:
+        return LoadWindow(1, problem.capacity, 1, problem.capacity)
+    if question.at_most:
+        most_smallest = problem.work // ceil_div(problem.work, problem.capacity)
+        least_largest = min(least_largest, problem.capacity)
+        return LoadWindow(min(problem.times), most_smallest, least_largest, problem.capacity)
     most_smallest, least_largest = question.load_limits or (problem.work // count, least_largest)
     low, high = min(problem.times), problem.capacity
     if question.cutoff < math.inf:

@@ -25,7 +25,7 @@ def solve_warm_milp(run: Run) -> None:
 
 
 def warm_start(run: Run) -> None:
-    """Offer the lines of the priority rules and of a short EHA or SAA. The first rule always runs."""
+    """Offer the priority rules' lines and a short EHA's or SAA's. The first rule always runs."""
     run.say("heuristic lines to start from")
     solve_ranked_positional_weight(run)
     for heuristic in (solve_most_successors, _short_search):
