@@ -93,15 +93,14 @@ def _document(instance: "Instance", verdicts: Verdicts) -> dict[str, object]:
 
 def _show(instance: "Instance", verdicts: Verdicts) -> None:
     from talb.report.terminal import draw_line
-    from  import counted
     from talb.report.words import printable
 
     out = console()
     several = len(verdicts) > 1
     for name, evaluation in verdicts:
         subject = f"{instance.name} at cycle time {instance.cycle_time}" + f", {name}" * several
-        faults = counted(len(evaluation.violations), "violation")
-        verdict = "feasible" if evaluation.feasible else f"infeasible, {faults}"
+        faults = len(evaluation.violations)
+        verdict = f"infeasible, {faults} violation{'s' * (faults > 1)}" if faults else "feasible"
         style = "bold green" if evaluation.feasible else "bold red"
         out.print(printable(f"{subject}: {verdict}"), style=style, soft_wrap=True)
         for violation in evaluation.violations:
