@@ -79,7 +79,7 @@ def _items(against: Against | None) -> list[tuple[str | None, Any]]:
     if against is not None and (is_one or not isinstance(against, Iterable)):
         return [(None, against)]
     items: list[Any] = []
-    for item in DEFAULT if against is None else against:  # type: ignore[union-attr]
+    for item in DEFAULT if against is None else against:
         if not (isinstance(item, str) and any(isinstance(o, str) and o == item for o in items)):
             items.append(item)
     return [(None, item) for item in items]

@@ -2,7 +2,6 @@
 
 import inspect
 import random
-import sys
 import time
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -19,11 +18,10 @@ from talb.core.result import FINISHED, Point, Result
 from talb.core.settings import Settings
 from talb.validation.certificate import ERROR, OVERRAN
 from talb.validation.plugins import Plugin, loaded, surveyed
-from talb.validation.sources import is_users, source_file
+from talb.validation.sources import is_installed
 
 INVALID_LINES_KEPT = 10
 _MESSAGE_LENGTH = 500
-_OUR_FOLDER = Path(__file__).parent
 
 
 class Unloadable(NamedTuple):
@@ -104,19 +102,18 @@ def overrun_message(settings: Settings) -> str:
 
 def describe(error: BaseException) -> str:
     """An exception in one line, with the last place in the user's code that it came through."""
-    frames = traceback.extract_tb(error.__traceback__)
-    outside = [f for f in frames if Path(f.filename).parent != _OUR_FOLDER and f.filename[0] != "<"]
-    theirs = [frame for frame in outside if not _is_library(frame.filename)]
-    place = f" ({Path(theirs[-1].filename).name}, line {theirs[-1].lineno})" if theirs else ""
     text = " ".join(str(error).split())[:_MESSAGE_LENGTH]
     if not isinstance(error, InputError):
         text = f"{type(error).__name__}: {text}".removesuffix(": ")
-    return text + place
-
-
-def _is_library(file: str) -> bool:
-    homes = (source_file(module) for module in list(sys.modules.values()) if not is_users(module))
-    return Path(file) in homes
+    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+        file, module = frame.f_code.co_filename, str(frame.f_globals.get("__name__"))
+        if module.partition(".")[0] == "talb" or file.startswith("<frozen"):
+            continue
+        if file.startswith("<"):  # Pickled code has lost the name of its file.
+            return f"{text} (in {frame.f_code.co_name}, line {line})"
+        if not is_installed(Path(file)):
+            return f"{text} ({Path(file).name}, line {line})"
+    return text
 
 
 def _seed_shared_generators(seed: int) -> None:

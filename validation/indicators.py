@@ -5,6 +5,7 @@ many fronts have one point, and one candidate's score must not depend on how bad
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 from talb.core.times import Time
 from talb.validation.certificate import Score
@@ -23,7 +24,7 @@ class Indicators:
         self._volume = self._hypervolume(front)
         self._ideal_volume = self._hypervolume([*front, *ideal])
 
-    def measure(self, scores: Sequence[Score]) -> dict[str, float]:
+    def measure(self, scores: Sequence[Score]) -> dict[str, Any]:
         """The indicators, under the names that a `Candidate` gives them."""
         import moocore
 

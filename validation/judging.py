@@ -61,9 +61,13 @@ class Judge:
     def _improved(self, reference: Result, entries: Iterable[Entry]) -> Result:
         ledger = Ledger(self._problem)
         ledger.absorb(reference)
+        offered = set()
         for entry in entries:
             for line in entry.lines:
-                if self._problem.evaluate(line).feasible:
+                scored = self._problem.evaluate(line)
+                rank = (scored.workstations, scored.unbalance, scored.positions)
+                if scored.feasible and rank not in offered:
+                    offered.add(rank)
                     ledger.offer(line, entry.name)
         front, gaps, bounds, complete = ledger.snapshot()
         improved = replace(reference, front=front, gaps=gaps, bounds=bounds, complete=complete)

@@ -18,7 +18,8 @@ def _library_folders() -> tuple[Path, ...]:
 
 
 @cache
-def _is_installed(path: Path) -> bool:
+def is_installed(path: Path) -> bool:
+    """Whether this belongs to Python or to an installed library."""
     return any(map(path.resolve().is_relative_to, _library_folders()))
 
 
@@ -34,7 +35,7 @@ def is_users(module: ModuleType) -> bool:
     file = source_file(module)
     if file is None or module.__name__.partition(".")[0] in ("talb", "__main__"):
         return False
-    return not _is_installed(file)
+    return not is_installed(file)
 
 
 def users_modules() -> list[ModuleType]:
@@ -45,7 +46,7 @@ def users_modules() -> list[ModuleType]:
 def users_folders() -> list[Path]:
     """The folders of the search path that are the user's own."""
     folders = (Path(entry).absolute() for entry in sys.path)
-    return [folder for folder in folders if not _is_installed(folder)]
+    return [folder for folder in folders if not is_installed(folder)]
 
 
 def import_root(file: Path) -> Path:

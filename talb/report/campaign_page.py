@@ -16,10 +16,9 @@ from talb.report.campaign_tables import (
     summary_tables,
     wilcoxon_tables,
 )
-from talb.report.words import counted
 from talb.validation.campaign.outcome import Campaign
 from talb.validation.campaign.statistics import CASE, groups, performance_profile, ratios
-from talb.validation.wording import indicator_text
+from talb.validation.wording import counted, indicator_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -83,6 +82,6 @@ def _cases_table(runs: "pd.DataFrame", labels: dict[str, str]) -> TextTable:
             cases.index[:_CASES_SHOWN], cases["reference_front"], table.to_numpy(), strict=False
         )
     ]
-    headers = ["Instance", "Cycle time", "Reference front", *(labels[name] for name in table)]
+    headers = ["Instance", "Cycle time", "Reference front", *(labels[str(name)] for name in table)]
     note = f"The first {_CASES_SHOWN:,}; runs.csv has them all." if len(cases) > len(rows) else ""
     return TextTable("Hypervolume ratio per instance", headers, rows, note, text_columns=3)

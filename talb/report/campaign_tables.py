@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from talb.report.words import counted, printable
+from talb.report.words import printable
 from talb.validation.campaign.outcome import Campaign
 from talb.validation.campaign.tabulating import PROVEN, UNPROVEN
 from talb.validation.certificate import FAILURES
-from talb.validation.wording import ending, indicator_text
+from talb.validation.wording import counted, ending, indicator_text
 
 if TYPE_CHECKING:
     import pandas as pd

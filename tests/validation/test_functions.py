@@ -122,9 +122,8 @@ def test_whatever_goes_wrong_its_lines_are_kept_and_the_rest_goes_on(capfd):
     ]
     assert all((2, 2) in scores(candidate) for candidate in certificate.candidates)
     assert certificate.candidate("good").optimal
-    assert certificate.candidate("raises").message.startswith(
-        "ZeroDivisionError: division by zero (test_functions.py, line"
-    )
+    raised = certificate.candidate("raises").message
+    assert raised.startswith("ZeroDivisionError: division by zero (") and ", line " in raised
     assert "42, which is not a line" in certificate.candidate("babbles").message
     assert "SIGKILL" in certificate.candidate("killed").message
     out, err = capfd.readouterr()

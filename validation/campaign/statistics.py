@@ -63,10 +63,10 @@ def _summary(runs: pd.DataFrame) -> dict[str, object]:
 
 def bootstrap_interval(values: Sequence[float]) -> tuple[float, float]:
     """The percentile interval of the mean. One value has none."""
-    from scipy import stats
-
     if len(values) < 2:
         return np.nan, np.nan
+    from scipy import stats
+
     interval = stats.bootstrap(
         (values,),
         np.mean,
@@ -95,7 +95,7 @@ def paired_tests(runs: pd.DataFrame) -> pd.DataFrame:
             for first, second in combinations(table.columns, 2)
             if len(differences := (table[first] - table[second]).dropna().to_numpy())
         ]
-        adjusted = holm([test["p_value"] for test in family])
+        adjusted = holm([float(test["p_value"]) for test in family])
         rows += [test | {"p_holm": p} for test, p in zip(family, adjusted, strict=True)]
     return pd.DataFrame(rows, columns=_TEST_COLUMNS)
 
