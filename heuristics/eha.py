@@ -27,7 +27,7 @@ _STEPS_PER_BRANCH = 2**24
 
 def solve_eha(run: Run) -> None:
     """Offer the best lines of all 2^n side choices. Raises `TooLargeError` if that is hopeless."""
-    _refuse_if_hopeless(run)
+    refuse_if_hopeless(run)
     allocator = Allocator(run.problem)
     if run.ledger.objectives is None:
         _enumerate_compiled(run, allocator)
@@ -35,7 +35,8 @@ def solve_eha(run: Run) -> None:
         _enumerate_in_python(run, allocator)
 
 
-def _refuse_if_hopeless(run: Run) -> None:
+def refuse_if_hopeless(run: Run) -> None:
+    """Raise `TooLargeError` where even a far faster machine could not finish in the time limit."""
     either_count, limit = run.problem.sides.count(EITHER), run.settings.time_limit
     compiled = run.ledger.objectives is None
     rate = _HOPEFUL_RATE * run.threads if compiled else _HOPEFUL_RATE_IN_PYTHON

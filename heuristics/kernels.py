@@ -3,7 +3,7 @@
 They share this file because Numba's disk cache misses a change to a callee in another file.
 
 Tasks are numbered by rank, so the lowest bit of a set of tasks is the one to try first. Times run
-on one clock along the whole line: position p, from 0, lasts from p × capacity to (p + 1) × capacity.
+on one clock along the whole line: position p lasts from (p − 1) × capacity to p × capacity.
 A predecessor at an earlier position has therefore always finished.
 """
 

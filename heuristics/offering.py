@@ -5,7 +5,7 @@ import numpy as np
 from talb.core.line import Line
 from talb.core.problem import Problem
 from talb.core.run import Run
-from talb.heuristics.kernels import NOTHING
+from talb.heuristics.kernels import NOTHING, Ints
 
 
 class Standard:
@@ -18,6 +18,12 @@ class Standard:
         self._scale = problem.size + 1
         self._max_positions = problem.max_positions or problem.size
         self.to_beat = np.full(problem.size + 1, NOTHING, np.int64)
+
+    def contenders(self, scores: Ints) -> Ints:
+        """The rows of `scores` that would each join the front as it stands."""
+        counts, unbalances, positions = scores.T
+        better = unbalances * self._scale + positions < self.to_beat[counts]
+        return np.flatnonzero(better & (positions <= self._max_positions))
 
     def admit(self, count: int, unbalance: int, positions: int) -> bool:
         """Whether a line with these scores joins the front. If so, it raises the standard."""

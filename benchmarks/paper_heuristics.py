@@ -1,0 +1,101 @@
+"""Time and memory of EHA, SAA, the priority rules and first-run compilation.
+
+Each row runs in a process of its own, so that its peak memory is its own. Times are wall clock.
+"""
+
+import os
+import random
+import resource
+import statistics
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+
+import talb
+
+REPEATS = 3
+ALLOCATIONS = 2000
+Measurement = tuple[float, str]
+
+
+def compilation() -> Measurement:
+    """Runs first, on an empty cache, which it leaves warm for the other rows."""
+    instance, started = talb.read("P9"), time.perf_counter()
+    for method in ("rpw", "eha", "saa"):
+        talb.solve(instance, method)
+    return time.perf_counter() - started, "-"
+
+
+def solving(instance: talb.Instance, method: str, **options: object) -> Measurement:
+    """The median of a few whole calls of `talb.solve`, once the kernels are loaded."""
+    talb.solve(talb.read("P9"), method)
+    seconds = []
+    for _ in range(REPEATS):
+        started = time.perf_counter()
+        result = talb.solve(instance, method, **options)
+        seconds.append(time.perf_counter() - started)
+    front = " ".join(f"({point.workstations}, {point.unbalance})" for point in result.front)
+    return statistics.median(seconds), front + ("" if result.status == "finished" else " cut short")
+
+
+def on_p47(method: str, **options: object) -> Measurement:
+    return solving(talb.read("P47"), method, **options)
+
+
+def on_random_tasks(size: int, method: str) -> Measurement:
+    """Times from 1 to 100, a third of the tasks per side, and two random predecessors each."""
+    rng = random.Random(size)
+    tasks = [
+        talb.Task(str(n), rng.randint(1, 100), rng.choice("LRE"), rng.sample(range(n), min(n, 2)))
+        for n in range(size)
+    ]
+    return solving(talb.Instance(tasks, 300), method)
+
+
+def allocating() -> Measurement:
+    instance, rng = talb.read("P47"), random.Random(0)
+    choices = [rng.choices("LR", k=len(instance.either_tasks)) for _ in range(ALLOCATIONS)]
+    talb.allocate(instance, choices[0])
+    started = time.perf_counter()
+    for choice in choices:
+        talb.allocate(instance, choice)
+    return time.perf_counter() - started, "-"
+
+
+ROWS: dict[str, Callable[[], Measurement]] = {
+    "First run: compiling every kernel": compilation,
+    "EHA, P47, 2^20 choices, 2 threads": partial(on_p47, "eha", threads=2),
+    "EHA, P47, 2^20 choices, 1 thread": partial(on_p47, "eha", threads=1),
+    "SAA, P47, 61 × n³ moves": partial(on_p47, "saa"),
+    "SAA, P47, 61 × n² moves": partial(on_p47, "saa", annealing=talb.Annealing(moves="n2")),
+    f"`talb.allocate`, P47, {ALLOCATIONS:,} calls": allocating,
+    **{
+        f"{method}, {size:,} random tasks": partial(on_random_tasks, size, method)
+        for size in (1_000, 20_000)
+        for method in ("rpw", "most-successors")
+    },
+}
+
+
+def table_row(name: str) -> str:
+    seconds, front = ROWS[name]()
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
+    return f"| {name} | {seconds:.2f} | {megabytes:.0f} | {front} |"
+
+
+def main() -> None:
+    print("| run | seconds | peak MB | front |\n| --- | ---: | ---: | --- |")
+    with tempfile.TemporaryDirectory() as cache:
+        os.environ["NUMBA_CACHE_DIR"] = cache
+        with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+            for row in pool.map(table_row, ROWS):
+                print(row, flush=True)
+
+
+if __name__ == "__main__":
+    main()
