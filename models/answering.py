@@ -25,18 +25,16 @@ class Answer:
     """What a model gave, in ticks.
 
     `found` is the least unbalance of the lines that it gave and the evaluator accepted. `bound` is
-    what HiGHS holds no line of the question's kind to be below. `faulty` marks a solve whose last
-    solution was not what HiGHS said it was, and which therefore has no bound. `rows` is 0 where
-    no model was solved.
+    what HiGHS holds no line of the question's kind to be below. A solve with a `fault` has no
+    bound. `rows` is 0 where no model was solved.
     """
 
     status: str
     found: float = math.inf
     bound: float = 0
-    faulty: bool = False
+    fault: str | None = None
     rows: int = 0
     columns: int = 0
-    nodes: int = 0
 
     @property
     def finished(self) -> bool:
@@ -72,16 +70,14 @@ def answer(
         {**(TUNED_OPTIONS if tightening.tuned_options else {}), **options},
         lambda: scores.append(_offer(formulation, ledger)),
     )
-    claimed = question.cutoff if question.shorter_than else outcome.objective + _ROUNDING_MARGIN
-    faulty = bool(scores) and (outcome.status == INFEASIBLE or scores[-1] > claimed)
+    fault = outcome.fault or _discrepancy(question, outcome, scores)
     return Answer(
         status=outcome.status,
         found=min(scores, default=math.inf),
-        bound=0 if faulty or question.shorter_than else _bound(outcome, question.cutoff),
-        faulty=faulty,
+        bound=0 if fault or question.shorter_than else _bound(outcome, question.cutoff),
+        fault=fault,
         rows=len(matrix.constraints),
         columns=len(matrix.variables),
-        nodes=outcome.nodes,
     )
 
 
@@ -93,6 +89,14 @@ def _offer(formulation: Formulation, ledger: Ledger) -> float:
     if not evaluation.feasible or evaluation.workstations != formulation.question.count:
         return math.inf
     return problem.unbalance_ticks(evaluation.unbalance)
+
+
+def _discrepancy(question: Question, outcome: Outcome, scores: list[float]) -> str | None:
+    """Whether HiGHS's last solution is other than HiGHS says it is."""
+    claimed = question.cutoff if question.shorter_than else outcome.objective + _ROUNDING_MARGIN
+    if scores and (outcome.status == INFEASIBLE or scores[-1] > claimed):
+        return "the evaluation layer does not confirm its solution"
+    return None
 
 
 def _bound(outcome: Outcome, cutoff: float) -> float:

@@ -40,12 +40,15 @@ _CUT_SHORT = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
 
 @dataclass(frozen=True)
 class Outcome:
-    """How a solve ended. `bound` is HiGHS's dual bound, or minus infinity where it has none."""
+    """How a solve ended. `bound` is HiGHS's dual bound, or minus infinity where it has none.
+
+    `fault` says what went wrong, where HiGHS neither came to a sound end nor was stopped.
+    """
 
     status: str
     objective: float = math.inf
     bound: float = -math.inf
-    nodes: int = 0
+    fault: str | None = None
 
 
 class Matrix:
@@ -129,40 +132,56 @@ class Matrix:
                 variable.set_value(round(value) if variable.is_integer() else float(value), True)
             on_solution()
 
+        failures: list[Exception] = []
+
+        def improved(event: Any) -> None:
+            # HiGHS would swallow the exception, and call it a solve error.
+            try:
+                take(event.data_out.mip_solution)
+            except Exception as failure:
+                failures.append(failure)
+
+        def poll(event: Any) -> None:
+            event.interrupt(bool(failures) or self._should_stop())
+
         highs = highspy.Highs()
         # HiGHS ignores an option that its version lacks.
         for name, value in {**_ALWAYS, **options, "time_limit": max(seconds, 1e-3)}.items():
             highs.setOptionValue(name, value)
         if highs.passModel(self.lp) == highspy.HighsStatus.kError:
-            return Outcome(UNKNOWN)
-        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(self._should_stop()))
-        highs.cbMipImprovingSolution.subscribe(lambda event: take(event.data_out.mip_solution))
-        if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _Status.kNotset:
-            # This thread has run HiGHS before with another number of threads, and must keep it.
-            highs.setOptionValue("threads", 0)
-            highs.run()
+            return Outcome(UNKNOWN, fault="it refused the model")
+        highs.cbMipInterrupt.subscribe(poll)
+        highs.cbMipImprovingSolution.subscribe(improved)
+        _run(highs)
+        if failures:
+            raise failures[0]
         outcome = _outcome(highs)
         if outcome.status in (OPTIMAL, FEASIBLE):
             take(highs.getSolution().col_value)
         return outcome
 
 
+def _run(highs: highspy.Highs) -> None:
+    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _Status.kNotset:
+        # This thread has run HiGHS before with another number of threads, and must keep it.
+        highs.setOptionValue("threads", 0)
+        highs.run()
+
+
 def _outcome(highs: highspy.Highs) -> Outcome:
     """Only the statuses named here prove anything."""
     status, info = highs.getModelStatus(), highs.getInfo()
-    nodes = max(0, info.mip_node_count)
     if status == _Status.kInfeasible:
-        return Outcome(INFEASIBLE, nodes=nodes)
+        return Outcome(INFEASIBLE)
     if status not in (_Status.kOptimal, *_CUT_SHORT):
-        return Outcome(UNKNOWN, nodes=nodes)
+        return Outcome(UNKNOWN, fault=f"it ended with status {status.name}")
     bound = info.mip_dual_bound if info.valid and math.isfinite(info.mip_dual_bound) else -math.inf
-    if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
-        # "Optimal" with no feasible solution is a known fault of HiGHS.
-        return Outcome(
-            UNKNOWN, bound=-math.inf if status == _Status.kOptimal else bound, nodes=nodes
-        )
-    verdict = OPTIMAL if status == _Status.kOptimal else FEASIBLE
-    return Outcome(verdict, info.objective_function_value, bound, nodes)
+    if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+        verdict = OPTIMAL if status == _Status.kOptimal else FEASIBLE
+        return Outcome(verdict, info.objective_function_value, bound)
+    if status == _Status.kOptimal:
+        return Outcome(UNKNOWN, fault="it called an infeasible solution optimal")
+    return Outcome(UNKNOWN, bound=bound)
 
 
 def _number(bound: float | None, default: float) -> float:

@@ -1,6 +1,8 @@
 """`talb.build_model`: the Pyomo model, to read, extend and solve."""
 
+import threading
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
@@ -23,8 +25,9 @@ from talb.models.tightening import Tightening
 from talb.models.windows import Windows
 
 # Every task keeps a variable at every workstation, and no line is dropped for having an equal,
-# because a constraint of the user's may tell the two apart.
-_OPEN_TO_CONSTRAINTS = Tightening(position_windows=False, symmetry_breaking=False)
+# because a constraint of the user's may tell the two apart. No row repeats what another family
+# says, so deactivating a family lifts its rule.
+_OPEN_TO_CONSTRAINTS = Tightening(position_windows=False, separation=False, symmetry_breaking=False)
 _TOLERANCE = 1e-9
 
 
@@ -56,7 +59,7 @@ class LineModel(pyo.ConcreteModel):
         """Solve the model as it now stands, and leave the solution in its variables."""
         problem = self._formulation.problem
         seconds = Settings(time_limit=time_limit).time_limit
-        status = highs.Matrix(self).solve(seconds, highs.TUNED_OPTIONS).status
+        status = self._outcome(seconds).status
         if not is_trusted(problem):
             unproven = {highs.OPTIMAL: highs.FEASIBLE, highs.INFEASIBLE: highs.UNKNOWN}
             status = unproven.get(status, status)
@@ -71,6 +74,16 @@ class LineModel(pyo.ConcreteModel):
         if any(variable.value is None for variable in self.assign.values()):
             raise InputError("the model holds no solution; solve it first")
         return scheduled_line(self._formulation)
+
+    def _outcome(self, seconds: float) -> highs.Outcome:
+        """HiGHS never sees Ctrl-C, so it works in another thread and is told to stop."""
+        stop = threading.Event()
+        matrix = highs.Matrix(self, stop.is_set)
+        with ThreadPoolExecutor(1) as pool:
+            try:
+                return pool.submit(matrix.solve, seconds, highs.TUNED_OPTIONS).result()
+            finally:
+                stop.set()
 
     def _objective_value(self) -> float:
         objective = next(self.component_data_objects(pyo.Objective, active=True))

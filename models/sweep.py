@@ -157,7 +157,7 @@ class Sweep:
         cutoff = self._floor(count) if kind == AT_BOUND else self.ledger.best(count) - 1
         question = replace(self._question(count, cutoff), lone=kind == LONE)
         reply = self._ask(question, seconds, unwanted, {})
-        searched = math.inf if reply.faulty else reply.bound
+        searched = math.inf if reply.fault else reply.bound
         if reply.finished:
             searched = max(searched, min(reply.found, cutoff + 1))
         key = (count, LONE if kind == LONE else FULL)
@@ -191,10 +191,9 @@ def _record_bound(run: Run, count: int, reply: Answer) -> None:
             f"{untrusted_reason(run.problem)}: HiGHS's lines are kept, but its bounds are not. "
             "Round the task times to fewer digits to get its proofs"
         )
-    elif reply.faulty:
+    elif reply.fault:
         run.ledger.warn(
-            f"HiGHS's solution for {count} workstations is not what HiGHS says it is, "
-            "so its bound is not used"
+            f"HiGHS failed at {count} workstations, so its bound is not used: {reply.fault}"
         )
     else:
         run.ledger.raise_bound(count, reply.bound, SOURCE)

@@ -10,6 +10,7 @@ from talb.core.problem import Problem
 from talb.core.result import headline
 from talb.core.run import WORKER_NAME, Run
 from talb.models import highs, sweep
+from talb.models.question import is_two_sided
 from talb.models.size import is_trusted
 from talb.models.sweep import Solve, Sweep, Visit
 from talb.models.windows import load_window
@@ -17,8 +18,8 @@ from talb.report.words import printable
 from talb.warm_milp import warm_start
 
 _MODELS = {
-    sweep.LONE: "With no facing workstations, so no waiting (finds lines, proves nothing)",
-    sweep.AT_BOUND: "Full model, aiming at the bound",
+    sweep.LONE: "Lone model",
+    sweep.AT_BOUND: "Full model, at the bound",
     sweep.FULL: "Full model",
     sweep.SHORTER: "Full model, fewer positions",
 }
@@ -43,7 +44,7 @@ def explain_milp(run: Run) -> Iterator[str]:
         while (line := _next_line(lines, run)) is not None:
             if isinstance(line, BaseException):
                 raise line
-            yield printable(line)
+            yield " " * (len(line) - len(line.lstrip())) + printable(line)
     except GeneratorExit:
         run.interrupt()
         raise
@@ -73,6 +74,11 @@ def _story(run: Run) -> Iterator[str]:
         "front only if it has less unbalance than every line with fewer workstations, so a count "
         "is skipped once a bound shows that it has no such line."
     )
+    if is_two_sided(problem):
+        yield (
+            "The lone model has one workstation a position, so nobody waits: it finds lines "
+            "quickly, but proves nothing. The full model allows every line."
+        )
     yield ""
     warm_start(run)
     points = [f"({p.workstations}, {p.unbalance}) by {p.source}" for p in run.ledger.front()]
@@ -106,7 +112,7 @@ def _reason_to_skip(step: Visit | Solve) -> tuple[object, ...] | None:
         return None
     if step.state != sweep.CLOSED:
         return (step.state,)
-    return (step.state, step.source, step.bound == math.inf, step.best, step.bound == step.best)
+    return (step.state, step.source, step.bound == math.inf, step.best)
 
 
 def _skip_text(problem: Problem, visits: list[Visit]) -> str:
@@ -143,7 +149,7 @@ def _solve_text(problem: Problem, solve: Solve) -> Iterator[str]:
         asked = f"unbalance at most {_time(problem, question.cutoff)}"
     loads = load_window(question)
     if loads.low <= loads.high:
-        asked += f", so loads from {problem.time(loads.low)} to {problem.time(loads.high)}"
+        asked += f", so loads {problem.time(loads.low)} to {problem.time(loads.high)}"
     yield f"  {_MODELS[solve.kind]}: {asked}."
     effort = "Not built" if reply.status != highs.INFEASIBLE else "Decided by the windows alone"
     if reply.rows:
@@ -153,16 +159,16 @@ def _solve_text(problem: Problem, solve: Solve) -> Iterator[str]:
 
 def _finding(problem: Problem, solve: Solve) -> str:
     reply = solve.answer
-    if reply.faulty:
-        return "the evaluation layer does not confirm HiGHS's solution"
+    if reply.fault:
+        return f"HiGHS failed, as {reply.fault}"
     if reply.status == highs.INFEASIBLE:
         return "infeasible"
     if reply.found == math.inf:
         return "stopped, undecided"
     if solve.kind == sweep.SHORTER:
         return "found a shorter line"
-    found = f"found a line with unbalance {_time(problem, reply.found)}"
-    return f"{found}, the least that this model allows" if reply.status == highs.OPTIMAL else found
+    found = f"found a line at {_time(problem, reply.found)}"
+    return f"{found}, its optimum" if reply.status == highs.OPTIMAL else found
 
 
 def _consequence(problem: Problem, solve: Solve) -> str:
