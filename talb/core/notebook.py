@@ -53,7 +53,10 @@ def _table(headers: Sequence[str], rows: list[Sequence[object]]) -> str:
 
     def row_html(tag: str, cells: Sequence[object]) -> str:
         pairs = zip(cells, aligns, strict=True)
-        inner = (f'<{tag} style="text-align:{side}">{_cell(cell)}</{tag}>' for cell, side in pairs)
+        inner = (
+            f'<{tag} style="padding:.25em .6em;text-align:{side}">{_cell(cell)}</{tag}>'
+            for cell, side in pairs
+        )
         return f"<tr>{''.join(inner)}</tr>"
 
     body = "".join(row_html("td", row) for row in rows)
@@ -121,7 +124,12 @@ def _open_counts(result: Result) -> str:
 
 def _line_html(instance: Instance, point: Point, unfolded: bool) -> str:
     shown = point.stations[:_WORKSTATIONS_SHOWN]
-    headers = ["workstation", f"0 to {instance.cycle_time}; hatched: waiting", "load", "wait"]
+    headers = [
+        "workstation",
+        f"time from 0 to {instance.cycle_time} (hatched: waiting)",
+        "load",
+        "wait",
+    ]
     rows = [[s.name, _bar(instance, s), s.load, s.wait] for s in shown]
     if any(task.description for task in instance.tasks):
         headers.append("tasks")
@@ -159,6 +167,6 @@ def _bar(instance: Instance, station: Workstation) -> _Html:
         title = f"{task.id}: {task.start} to {task.finish}"
         blocks.append(block(task.start, task.finish, style, task.id, title))
     return _Html(
-        '<div style="position:relative;width:36em;height:1.7em;line-height:1.6em;'
+        '<div style="position:relative;width:32em;height:1.7em;line-height:1.6em;'
         f'outline:1px dotted #999;outline-offset:-1px">{"".join(blocks)}</div>'
     )

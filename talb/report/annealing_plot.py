@@ -18,6 +18,7 @@ def plot_annealing(ax: Axes, history: Sequence[AnnealingLevel], title: str) -> N
     ax.set_axis_off()
     levels = range(1, len(history) + 1)
     height = (1 - _PANEL_GAP * (len(_PANELS) - 1)) / len(_PANELS)
+    label_size = min(style.NORMAL, 11 * height * style.size_in_inches(ax)[1])
     panels: dict[str, Axes] = {}
     for number, quantity in enumerate(_PANELS):
         bottom = 1 - height - number * (height + _PANEL_GAP)
@@ -33,7 +34,9 @@ def plot_annealing(ax: Axes, history: Sequence[AnnealingLevel], title: str) -> N
             drawstyle="steps-mid" if number < 2 else "default",
             clip_on=False,
         )
-        style.quiet_axes(panel, "temperature level" if is_last else "", quantity.replace("_", " "))
+        style.quiet_axes(
+            panel, "temperature level" if is_last else "", "accepted" if is_last else quantity
+        )
         panel.yaxis.set_major_locator(
             MaxNLocator(4, steps=[1, 2, 5], integer=number == 0, min_n_ticks=1)
         )
@@ -41,6 +44,7 @@ def plot_annealing(ax: Axes, history: Sequence[AnnealingLevel], title: str) -> N
         panel.grid(axis="y", color=style.WASH)
         panel.tick_params(labelbottom=is_last)
         panel.yaxis.set_label_coords(-0.5 / style.size_in_inches(ax)[0], 0.5)
+        panel.yaxis.label.set_fontsize(label_size)
         panel.margins(y=0.15)
         panels[quantity] = panel
     counts = [level.workstations for level in history]

@@ -55,10 +55,12 @@ def choose_line(subject: Subject, choice: Choice = None, candidate: str | None =
             raise InputError("an instance has no line to draw: give a Line, or solve it first")
         choice = _find_point(subject, choice, candidate)
     line = _line_of(choice)
-    evaluation = evaluate(instance, line, measure=getattr(choice, "measure", measure))
+    evaluation = evaluate(instance, line, measure=measure)
     if not evaluation.feasible:
         raise InputError(f"the line is infeasible: {fault}" for fault in evaluation.violations)
-    return ShownLine(evaluation.stations, scores_phrase(evaluation) + _standing(choice))
+    # A point was scored under a measure that a bare instance does not know.
+    scored = choice if isinstance(choice, Point | JudgedPoint | Evaluation) else evaluation
+    return ShownLine(evaluation.stations, scores_phrase(scored) + _standing(choice))
 
 
 def scores_phrase(scored: Evaluation | Point | JudgedPoint) -> str:
@@ -72,10 +74,10 @@ def _line_of(choice: object) -> Line:
         return choice
     if not isinstance(choice, Point | JudgedPoint | Evaluation):
         raise InputError(f"expected a workstation count, a point or a Line, not {choice!r}")
+    if isinstance(choice, JudgedPoint) and not choice.verified:
+        raise InputError("this point is only a claimed value: it has no line to draw")
     if isinstance(choice, Evaluation | JudgedPoint) and choice.violations:
         raise InputError(f"the line is infeasible: {fault}" for fault in choice.violations)
-    if not choice.stations:
-        raise InputError("this point is only a claimed value: it has no line to draw")
     return line_of(choice.stations)
 
 

@@ -81,8 +81,8 @@ def map_front(reference: Result, others: Iterable[Pair] = ()) -> FrontMap:
     if not own:
         values += [0, reference.instance.cycle_time]
     spread = max(values) - min(values) or max(values) / 2 or reference.instance.cycle_time / 4
-    margin = spread * (0.6 if len(set(values)) <= 2 and own else 0.12)
-    bottom, top = max(min(values) - margin, -0.14 * spread), max(values) + margin
+    margin = spread * (0.6 if len(set(values)) <= 2 and own else 0.17)
+    bottom, top = max(min(values) - margin, -0.17 * spread), max(values) + margin
     columns = []
     for count in counts:
         ceiling = min((value for used, value in own if used <= count), default=top)

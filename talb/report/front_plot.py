@@ -12,7 +12,7 @@ from talb.report import style
 from talb.report.front_map import FrontMap, Pair, dodged, has_place, map_front
 from talb.report.style import add_boxes, swatch
 from talb.report.words import MEASURE_MEANINGS, shortened
-from talb.validation.certificate import Candidate
+from talb.validation.certificate import Candidate, JudgedPoint
 
 _MARKERS = "^sDvP<X>"
 _MOST_NAMED_POINTS = 8
@@ -25,9 +25,10 @@ def plot_front(ax: Axes, reference: Result, candidates: Sequence[Candidate], tit
     if any(point.objectives for point in reference.front):
         _plot_own_objectives(ax, reference.front, title)
         return
+    fronts: list[Sequence[Point | JudgedPoint]] = [reference.front, *(c.points for c in candidates)]
     series = [
         [(p.workstations, p.unbalance) for p in points if has_place(reference.instance, p)]
-        for points in (reference.front, *(candidate.points for candidate in candidates))
+        for points in fronts
     ]
     chart = map_front(reference, (pair for pairs in series for pair in pairs))
     keys = _draw_reference(ax, reference, "reference" if candidates else reference.method)
@@ -108,10 +109,10 @@ def _draw_points(
     ax: Axes, pairs: Sequence[tuple[float, float]], label: str, marker: str, edge: str, fill: str
 ) -> Artist:
     xs, ys = [x for x, _ in pairs], [y for _, y in pairs]
-    look = {"markersize": 7.5 if marker in "o^v<>PX" else 6.3, "markeredgewidth": 1.3}
-    return ax.plot(xs, ys, marker, color=edge, markerfacecolor=fill, label=label, zorder=3, **look)[
-        0
-    ]
+    size = 6.3 if marker in "sD" else 7.5
+    (drawn,) = ax.plot(xs, ys, marker, color=edge, markersize=size, label=label, zorder=3)
+    drawn.set(markerfacecolor=fill, markeredgewidth=1.3)
+    return drawn
 
 
 def _plot_own_objectives(ax: Axes, front: Sequence[Point], title: str) -> None:

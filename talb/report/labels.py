@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
@@ -13,7 +13,9 @@ from talb.report.words import printable, shortened
 
 _SMALLEST = 5.0
 _LINE_HEIGHT = 1.2
-_NARROWEST_LETTER, _AVERAGE_LETTER = 0.3, 0.58
+# Widths as shares of the font size: of an i; of lower case, capitals and Chinese characters.
+_NARROWEST_LETTER, _LETTER_WIDTHS = 0.3, (0.56, 0.72, 1.05)
+_FEWEST_LETTERS = 6
 
 
 class _Form(NamedTuple):
@@ -23,7 +25,7 @@ class _Form(NamedTuple):
 
 
 class BoxLabel(Text):
-    """A name with its details, else the name alone, else smaller or turned, else nothing."""
+    """A name with its details, else the name alone, else smaller, turned or cut, else nothing."""
 
     def __init__(self, box: Box, name: str, details: str, size: float, colour: str) -> None:
         left, bottom, width, height = box
@@ -37,7 +39,7 @@ class BoxLabel(Text):
         """Draw the fullest form that fits."""
         left, bottom, width, height = self.box
         corners = self.get_transform().transform([(left, bottom), (left + width, bottom + height)])
-        point = renderer.points_to_pixels(1.0)
+        point = cast(float, renderer.points_to_pixels(1.0))
         room_across, room_up = abs(corners[1] - corners[0]) / point
         for form in self._forms(room_across, room_up):
             self.set_text(form.text)
@@ -52,21 +54,25 @@ class BoxLabel(Text):
                 return
 
     def _forms(self, across: float, up: float) -> Iterator[_Form]:
-        if self.details:
-            size = self.largest - 1
-            letters = int((across - 3) / (size * _AVERAGE_LETTER))
-            rows = int(up / (size * _LINE_HEIGHT)) - 1
-            if rows >= 1 and letters >= min(8, len(self.details)):
-                words = " ".join(shortened(word, max(2, letters)) for word in self.details.split())
-                wrapped = textwrap.wrap(words, letters, max_lines=rows, placeholder="…")
-                if wrapped != ["…"]:
-                    yield _Form("\n".join([self.name, *wrapped]), size)
+        size = self.largest - 1
+        rows = int(up / (size * _LINE_HEIGHT)) - 1
+        for letter_width in _LETTER_WIDTHS if self.details and rows >= 1 else ():
+            letters = int((across - 3) / (size * letter_width))
+            if letters < min(_FEWEST_LETTERS, len(self.details)):
+                break
+            words = " ".join(shortened(word, max(2, letters)) for word in self.details.split())
+            wrapped = textwrap.wrap(words, letters, max_lines=rows, placeholder="…")
+            if wrapped != ["…"]:
+                yield _Form("\n".join([self.name, *wrapped]), size)
         for size in (self.largest, self.largest - 1.5, _SMALLEST):
             least = len(self.name) * size * _NARROWEST_LETTER
             if across >= least and up >= size - 1:
                 yield _Form(self.name, size)
             if size < self.largest and up >= least and across >= size - 1:
                 yield _Form(self.name, size, upright=True)
+        letters = int(across / (self.largest * _LETTER_WIDTHS[1]))
+        if _FEWEST_LETTERS <= letters < len(self.name):
+            yield _Form(shortened(self.name, letters), self.largest)
 
 
 def add_label(

@@ -1,5 +1,6 @@
 """Places a precedence graph in layers with few crossings, after Sugiyama, Tagawa and Toda."""
 
+from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
@@ -8,6 +9,7 @@ from talb.core import graph
 from talb.core.instance import Instance, predecessor_indices
 
 _SWEEPS = 8
+_LAYER_ROOM = 30
 _MOST_BENDS = 1500
 _BEND_HEIGHT = 0.3
 
@@ -61,14 +63,23 @@ def layer_graph(instance: Instance) -> Layering:
 
 
 def _assign_layers(predecessors: graph.Arcs) -> list[int]:
-    """As early as possible; then a task moves later where that shortens its arcs in total."""
+    """The earliest layer with room; then a later one, where that shortens a task's arcs."""
     order, successors = graph.topological_order(predecessors), graph.reverse(predecessors)
     layer_of = [0] * len(predecessors)
+    room, filled = max(_LAYER_ROOM, 1.5 * len(order) ** 0.5), Counter[int]()
     for task in order:
-        layer_of[task] = max((layer_of[before] + 1 for before in predecessors[task]), default=0)
+        layer = max((layer_of[before] + 1 for before in predecessors[task]), default=0)
+        while filled[layer] >= room:
+            layer += 1
+        layer_of[task] = layer
+        filled[layer] += 1
     for task in reversed(order):
         if len(successors[task]) > len(predecessors[task]):
-            layer_of[task] = min(layer_of[after] for after in successors[task]) - 1
+            layer = min(layer_of[after] for after in successors[task]) - 1
+            if filled[layer] < room and filled[layer_of[task]] > 1:
+                filled[layer] += 1
+                filled[layer_of[task]] -= 1
+                layer_of[task] = layer
     return layer_of
 
 

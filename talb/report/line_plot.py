@@ -78,13 +78,13 @@ def plot_line(ax: Axes, instance: Instance, stations: Sequence[Workstation], tit
     ax.set_ylim(-floor.rows * floor.row_height + _ROW_GAP - 0.03, 0.03)
     ax.set_axis_off()
     keys = [
-        swatch(f"task, {style.SIDE_NAMES[side]} side", facecolor=colour, **style.TASK)
+        swatch(style.SIDE_NAMES[side], facecolor=colour, **style.TASK)
         for side, colour in style.SIDE_COLOURS.items()
         if side in floor.sides
     ]
     if waits:
         keys.append(swatch("waiting for the other side", **style.WAITING))
-    keys.append(swatch(f"idle, up to the cycle time {instance.cycle_time}", **style.IDLE))
+    keys.append(swatch(f"idle (cycle time {instance.cycle_time})", **style.IDLE))
     style.add_heading(ax, title, keys)
 
 

@@ -47,7 +47,7 @@ function taskFacts(number, places) {
 function span(attributes, start, finish, ...children) {
   const box = element("div", attributes, ...children);
   box.style.left = `${(100 * start) / cycleTime}%`;
-  box.style.width = `${(100 * (finish - start)) / cycleTime}%`;
+  box.style.width = `calc(${(100 * (finish - start)) / cycleTime}% + 1px)`; // Neighbours share a border.
   return box;
 }
 
@@ -64,7 +64,7 @@ function lane(station, places) {
       tabindex: -1,
       "aria-label": taskFacts(number, places).join(". "),
     };
-    return span(attributes, start, finish, element("span", { class: "label" }, ...words));
+    return span(attributes, start, finish, element("span", { class: `label letters-${Math.min(5, id.length)}` }, ...words));
   });
   return element("div", { class: "lane" }, ...waits, ...blocks);
 }
@@ -143,7 +143,7 @@ function taskTable(point) {
     return element("tbody", {}, ...rows);
   });
   const head = element("thead", {}, element("tr", {}, ...headers));
-  const caption = element("caption", {}, `Tasks of ${point.title}`);
+  const caption = element("caption", {}, `Tasks · ${point.title}`);
   const scrolling = { class: "scroll", role: "region", tabindex: 0, "aria-label": caption.textContent };
   return element("div", scrolling, element("table", {}, caption, head, ...groups));
 }
@@ -222,4 +222,5 @@ for (const control of all("[data-point]")) {
 }
 arrowKeys(all(".mark").reverse());
 addEventListener("keydown", (event) => event.key === "Escape" && pointAway());
+addEventListener("beforeprint", pointAway);
 if (points.length) choose(0);

@@ -13,7 +13,7 @@ from talb.core.times import difference
 from talb.report.choosing import Solved, candidates_of, reference_of
 from talb.report.page_chart import Chart
 from talb.report.page_points import page_points, script_data
-from talb.report.summary import problem_summary, verdict, warnings_of
+from talb.report.summary import problem_name, problem_summary, verdict, warnings_of
 from talb.report.words import MEASURE_MEANINGS
 from talb.validation import wording
 from talb.validation.certificate import Certificate
@@ -34,6 +34,7 @@ def render_page(thing: Solved) -> str:
         certificate=certificate,
         candidates=candidates_of(thing),
         verdict=verdict(thing),
+        name=problem_name(reference.instance),
         summary=problem_summary(reference),
         warnings=warnings_of(thing),
         measure_meaning=MEASURE_MEANINGS[reference.measure],

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 import matplotlib.style
+from PIL import Image
 
 from talb import plot as plots
 from talb.core.errors import InputError
@@ -16,7 +17,7 @@ from talb.report.line_plot import line_height
 from talb.report.loads_plot import plot_loads
 from talb.report.poster import Panel, Poster
 from talb.report.precedence_plot import precedence_size
-from talb.report.summary import problem_summary, verdict, warnings_of
+from talb.report.summary import problem_name, problem_summary, verdict, warnings_of
 from talb.report.words import PICTURE_FORMATS, PLOT_NAMES
 from talb.validation.wording import counted
 
@@ -24,7 +25,7 @@ _DOTS_PER_INCH = 150
 _WIDTH, _WIDE = 10.4, 13.4
 # Without dates and random ids, the same picture is the same bytes.
 _SETTINGS = {"svg.hashsalt": "talb", "pdf.fonttype": 42, "hatch.linewidth": 0.6}
-_METADATA = {"png": {"Software": None}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_METADATA = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 def render_picture(
@@ -45,7 +46,16 @@ def render_picture(
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = compose(thing, plot, workstations, candidate).figure()
         figure.savefig(picture, format=format, dpi=_DOTS_PER_INCH, metadata=_METADATA[format])
-    return picture.getvalue()
+    return _with_palette(picture) if format == "png" else picture.getvalue()
+
+
+def _with_palette(png: io.BytesIO) -> bytes:
+    """These flat pictures look the same in 256 colours, at about a third of the size."""
+    image = Image.open(png).convert("RGB")
+    smaller = io.BytesIO()
+    image = image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    image.save(smaller, "png", optimize=True, dpi=(_DOTS_PER_INCH, _DOTS_PER_INCH))
+    return smaller.getvalue()
 
 
 def compose(
@@ -67,12 +77,13 @@ def compose(
 def _heading(thing: Subject, plot: str | None) -> Poster:
     """The verdict heads a picture that shows the front; the problem heads any other."""
     instance = choosing.instance_of(thing)
-    name = f"{instance.name} at cycle time {instance.cycle_time}"
     if isinstance(thing, Instance):
         size = f"{counted(len(instance.tasks), 'task')} · total work {instance.total_work}"
-        return Poster(name, size)
-    title = verdict(thing) if plot in (None, "front") else name
-    return Poster(title, problem_summary(choosing.reference_of(thing)), warnings_of(thing))
+        return Poster(problem_name(instance), size)
+    summary = problem_summary(choosing.reference_of(thing))
+    if plot in (None, "front"):
+        return Poster(verdict(thing), f"{problem_name(instance)} · {summary}", warnings_of(thing))
+    return Poster(problem_name(instance), summary, warnings_of(thing))
 
 
 def _overview(solved: Solved, workstations: int | None, candidate: str | None) -> list[list[Panel]]:

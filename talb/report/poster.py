@@ -5,13 +5,13 @@ import re
 import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.transforms import ScaledTranslation
+from matplotlib.text import Text
+from matplotlib.transforms import BboxTransformTo, ScaledTranslation
 
 from talb.report import style
 from talb.report.words import printable, shortened
@@ -19,7 +19,7 @@ from talb.validation.wording import counted
 
 _MARGIN, _GUTTER = 0.3, 0.1
 _AXIS_LEFT, _AXIS_BELOW = 0.72, 0.45
-_MOST_WARNINGS, _MOST_DESCRIPTIONS = 4, 300
+_MOST_WARNINGS, _MOST_DESCRIPTIONS, _MOST_LINES = 4, 300, 8
 _KEY_COLUMN = 3.2
 _WARNING = "#a33b00"
 _SCORE = re.compile(r"(\(\d+,) (\d)")
@@ -48,7 +48,7 @@ class Poster:
     def figure(self) -> Figure:
         """A figure just tall enough for the parts."""
         sheet = _Sheet(max(sum(panel.width for panel in row) for row in self.rows))
-        sheet.paragraph(self.title, 12.5, style.INK, fontweight="bold")
+        sheet.paragraph(self.title, 12, style.INK, fontweight="bold")
         sheet.paragraph(self.subtitle, style.NORMAL, style.MUTED)
         for warning in self.warnings[:_MOST_WARNINGS]:
             text = f"Warning: {shortened(warning, 400)}"
@@ -70,9 +70,8 @@ class _Sheet:
         self.figure = Figure(figsize=(width + 2 * _MARGIN, 1), facecolor="white")
         FigureCanvasAgg(self.figure)
         self.places: dict[Axes, tuple[float, float, float, float]] = {}
-        self.from_top = self.figure.dpi_scale_trans + ScaledTranslation(
-            0, 1, self.figure.transFigure
-        )
+        top = ScaledTranslation(0, 1, BboxTransformTo(self.figure.bbox))
+        self.from_top = self.figure.dpi_scale_trans + top
 
     def _write(self, line: str, size: float, colour: str, left: float = 0, **look: Any) -> None:
         baseline = self.depth + size / 72
@@ -80,16 +79,28 @@ class _Sheet:
         self.figure.text(_MARGIN + left, -baseline, line, transform=self.from_top, **look)
         self.depth += 1.4 * size / 72
 
+    def _wrap(self, text: str, inches: float, size: float, **look: Any) -> list[str]:
+        """Lines that were measured to fit. A score such as (12, 2.8) stays in one piece."""
+        text = _SCORE.sub("\\1\u00a0\\2", printable(text))
+        probe = Text(figure=self.figure, **style.literal(size), **look)
+        letters = int(inches * 72 / (size * 0.5))
+        while True:
+            lines = textwrap.wrap(text, letters, max_lines=_MOST_LINES, placeholder=" …")
+            probe.set_text("\n".join(lines))
+            overflow = probe.get_window_extent().width / self.figure.dpi / inches
+            if overflow <= 1:
+                return lines
+            letters = min(letters, max(map(len, lines))) - 1
+
     def paragraph(self, text: str, size: float, colour: str, **look: Any) -> None:
-        letters = int(self.width * 72 / (size * (0.6 if look else 0.55)))
-        unbroken = _SCORE.sub("\\1\u00a0\\2", printable(text))
-        lines = textwrap.wrap(unbroken, letters, max_lines=6, placeholder=" …")
+        lines = self._wrap(text, self.width, size, **look)
         for line in lines:
             self._write(line, size, colour, **look)
         self.depth += 0.04
 
     def row(self, panels: Sequence[Panel]) -> None:
-        left, placed = _MARGIN, []
+        left = _MARGIN
+        placed: list[tuple[Axes, float, float]] = []
         for panel in panels:
             start = left + _AXIS_LEFT * panel.has_axes + _GUTTER * bool(placed)
             left += panel.width
@@ -115,18 +126,15 @@ class _Sheet:
         self.depth += 0.2
         self.paragraph("Tasks", style.HEADING, style.INK, fontweight="bold")
         columns = int(self.width / _KEY_COLUMN)
-        letters = int(self.width / columns * 72 / (style.SMALL * 0.58))
-        shown = [
-            textwrap.wrap(
-                printable(": ".join(entry)), letters, subsequent_indent="    ", max_lines=4
-            )
-            for entry in entries[:_MOST_DESCRIPTIONS]
-        ]
+        room = self.width / columns - 0.3
+        shown = [self._wrap(": ".join(e), room, style.SMALL) for e in entries[:_MOST_DESCRIPTIONS]]
         each, top, bottom = math.ceil(len(shown) / columns), self.depth, self.depth
         for column in range(columns):
             self.depth = top
-            for line in chain.from_iterable(shown[column * each : (column + 1) * each]):
-                self._write(line, style.SMALL, style.INK, left=self.width * column / columns)
+            for lines in shown[column * each : (column + 1) * each]:
+                for number, line in enumerate(lines):
+                    left = self.width * column / columns + 0.15 * bool(number)
+                    self._write(line, style.SMALL, style.INK, left)
             bottom = max(bottom, self.depth)
         self.depth = bottom
         if hidden := len(entries) - len(shown):

@@ -26,7 +26,7 @@ _WORKSTATION_COLOURS = (
     *("#99bfe6", "#f2e6a6", "#80d1b8", "#ffc0cc"),
     *("#c2ebff", "#f3a88f", "#cfdb70", "#e6e6e6"),
 )
-_WIDEST_PICTURE, _TALLEST_PICTURE = 30, 22
+_LONGEST_SIDE, _LARGEST_AREA = 80, 600  # inches, square inches
 _CURVE = np.linspace(0, 1, 10)
 
 
@@ -37,10 +37,10 @@ def precedence_size(instance: Instance) -> tuple[float, float]:
     width, height = _cell_inches(instance)
     if len(instance.tasks) > 60:
         width, height = width * 0.65, height * 0.65
-    return (
-        min(_WIDEST_PICTURE, max(6.5, layering.layers * width)),
-        min(_TALLEST_PICTURE, max(1.5, (high - low + 1) * height)),
-    )
+    width = min(_LONGEST_SIDE, max(6.5, layering.layers * width))
+    height = min(_LONGEST_SIDE, max(1.5, (high - low + 1) * height))
+    shrink = min(1, (_LARGEST_AREA / (width * height)) ** 0.5)
+    return width * shrink, height * shrink
 
 
 def _cell_inches(instance: Instance) -> tuple[float, float]:
@@ -105,8 +105,8 @@ def _draw_tasks(
         colours.append(colour)
         box = (x - half[0] * 0.95, y - half[1], half[0] * 1.9, half[1] * 2)
         add_label(ax, box, task.id, f"{note} {task.description}", size=7 + 2 * (scale > 0.9))
-    outline = style.TASK | {"linewidth": max(0.3, 0.8 * scale)}
-    tasks = PolyCollection(shapes, facecolor=colours, zorder=2, gid="tasks", **outline)
+    tasks = PolyCollection(shapes, facecolor=colours, edgecolor=style.INK, zorder=2, gid="tasks")
+    tasks.set_linewidth(max(0.3, 0.8 * scale))
     ax.add_collection(tasks, autolim=False)
 
 

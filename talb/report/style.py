@@ -13,13 +13,13 @@ from matplotlib.transforms import ScaledTranslation
 
 from talb.report.words import printable
 
-INK, MUTED, RULE, WASH = "#1c2530", "#5a6572", "#c5ccd4", "#eceff2"
+INK, MUTED, RULE, WASH = "#1c2530", "#5a6572", "#c5ccd4", "#f2f4f6"
 # Blue against orange survives every common colour blindness, and they differ in lightness too.
 SIDE_COLOURS = {"L": "#c4dff2", "R": "#f2bd6b", "E": "#ffffff"}
 SIDE_NAMES = {"L": "left", "R": "right", "E": "either"}
 # Okabe and Ito's palette.
 ACCENTS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
-TASK = {"edgecolor": INK, "linewidth": 0.6}
+TASK: dict[str, Any] = {"edgecolor": INK, "linewidth": 0.6}
 WAITING = {"facecolor": "white", "edgecolor": MUTED, "hatch": "//////", "linewidth": 0}
 IDLE = {"facecolor": WASH, "edgecolor": RULE, "linewidth": 0.5}
 SMALL, NORMAL, HEADING = 8.0, 9.0, 10.5
@@ -56,7 +56,8 @@ def add_boxes(ax: Axes, boxes: Sequence[Box], name: str, **style: Any) -> None:
 
 def swatch(label: str, **style: Any) -> Patch:
     """A legend entry for an area."""
-    return Patch(label=label, **style | {"linewidth": 0.5})
+    style["linewidth"] = 0.5
+    return Patch(label=label, **style)
 
 
 def quiet_axes(ax: Axes, x_label: str = "", y_label: str = "") -> None:
@@ -101,9 +102,11 @@ def heading_points(ax: Axes) -> float:
 
 
 def raise_title(ax: Axes, points: float) -> None:
-    """Put the title this far above the axes."""
-    look = {"loc": "left", "fontweight": "bold", **literal(HEADING)}
-    ax.set_title(ax.get_title("left"), pad=points, y=1, **look)
+    """Put the title this far above the axes, in smaller letters if they are narrow."""
+    title = ax.get_title("left")
+    fitting = size_in_inches(ax)[0] * 72 / (0.6 * len(title))
+    look = literal(min(HEADING, max(SMALL, fitting)))
+    ax.set_title(title, loc="left", fontweight="bold", pad=points, y=1, **look)
 
 
 def _legend_columns(labels: Sequence[str], inches: float) -> int:

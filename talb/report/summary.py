@@ -1,5 +1,6 @@
 """What a picture or a page says first: the verdict, the problem, and any warnings."""
 
+from talb.core.instance import Instance
 from talb.core.result import INTERRUPTED, TIME_LIMIT, Result
 from talb.report.choosing import Solved, candidates_of, reference_of
 from talb.validation.certificate import FAILURES, Certificate
@@ -13,13 +14,16 @@ def verdict(solved: Solved) -> str:
     return (solved if isinstance(solved, Certificate) else Certificate(solved, (), None)).verdict
 
 
+def problem_name(instance: Instance) -> str:
+    """Such as "P19 at cycle time 6"."""
+    return f"{instance.name} at cycle time {instance.cycle_time}"
+
+
 def problem_summary(result: Result) -> str:
-    """What was solved, and by what."""
+    """The size, the limit, the measure and the method."""
     instance, limit = result.instance, result.settings.max_positions
     facts = [
-        instance.name,
         counted(len(instance.tasks), "task"),
-        f"cycle time {instance.cycle_time}",
         *([f"at most {counted(limit, 'position')}"] if limit else []),
         f"measure {result.measure}",
         f"method {result.method}{_ENDINGS.get(result.status, '')}",

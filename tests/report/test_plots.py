@@ -1,0 +1,197 @@
+import io
+import itertools
+from dataclasses import replace
+
+import cases
+import pytest
+from brute_force import true_front
+from matplotlib.figure import Figure
+
+import talb
+from talb.core.run import Run
+from talb.core.settings import Settings
+from talb.report.front_map import map_front
+from talb.report.labels import BoxLabel
+from talb.report.layering import layer_graph
+
+
+@pytest.fixture
+def ax():
+    return Figure(figsize=(10, 5)).subplots()
+
+
+def boxes(ax, name):
+    """The extents of the shapes in one collection."""
+    found = [c for c in ax.collections if c.get_gid() == name]
+    return [path.get_extents() for collection in found for path in collection.get_paths()]
+
+
+def legend(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def test_the_line_is_to_scale_and_its_sides_face_each_other(result, ax):
+    assert talb.plot.line(result, 3, ax=ax) is ax
+    a, b, c, d = boxes(ax, "tasks")
+    (wait,) = boxes(ax, "waiting")
+    conveyor = boxes(ax, "conveyor")[0]
+    assert [box.width / conveyor.width * 8 for box in (a, b, c, d)] == pytest.approx([4, 2, 2, 4])
+    assert a.x0 == b.x0 < conveyor.x1 < d.x0
+    assert b.y1 <= conveyor.y0 < conveyor.y1 <= a.y0
+    assert (wait.x0, wait.x1, wait.y0) == pytest.approx((b.x1, a.x1, b.y0))
+    assert len(boxes(ax, "idle")) == 3
+    hatches = {collection.get_gid(): collection.get_hatch() for collection in ax.collections}
+    assert hatches["waiting"] and not hatches["idle"]
+
+
+def test_a_long_line_wraps_without_overlap(long_result, ax):
+    lanes = boxes(talb.plot.line(long_result, ax=ax), "idle")
+    assert len(lanes) == 40
+    assert len({lane.y0 for lane in lanes}) > 2
+    assert not any(one.fully_overlaps(other) for one, other in itertools.combinations(lanes, 2))
+
+
+def test_loads_stack_tasks_and_put_waiting_on_top(result, ax):
+    talb.plot.loads(result, result.front[1], ax=ax)
+    assert [(box.y0, box.y1) for box in boxes(ax, "tasks")] == [(0, 4), (0, 2), (2, 4), (0, 4)]
+    assert [(box.y0, box.y1) for box in boxes(ax, "waiting")] == [(4, 6)]
+    assert [label.get_text() for label in ax.get_xticklabels()] == ["1L", "1R", "2L"]
+    assert [line.get_ydata()[0] for line in ax.lines] == [8, 4]
+
+
+def test_the_front_shows_every_valid_point_and_claim(certificate, ax):
+    talb.plot.front(certificate, ax=ax)
+    points = {line.get_label(): line.get_xydata().tolist() for line in ax.lines}
+    assert points["reference, proven"] == [[2, 4], [3, 0]]
+    assert points["slow"] == [[4, 2]]
+    assert sorted(points["paper (unverified)"]) == [[1, 0], [4, 3]]
+    assert points["broken (no point)"] == []
+    assert len({line.get_marker() for line in ax.lines if line.get_label() in legend(ax)}) == 4
+    assert boxes(ax, "open") == []
+
+
+def test_the_open_region_is_what_the_gaps_say(open_result, ax):
+    talb.plot.front(open_result, ax=ax)
+    top = ax.get_ylim()[1]
+    assert [(box.x0 + 0.5, box.y0, box.y1) for box in boxes(ax, "open")] == [
+        (gap.workstations, gap.bound, top if gap.best is None else gap.best)
+        for gap in open_result.gaps
+    ]
+    assert legend(ax) == ["test, not proven", "no line exists", "open: a line may exist"]
+
+
+def test_no_line_found_is_not_no_line_exists(instance, empty_result):
+    impossible = Run(instance.with_cycle_time(4), Settings(max_positions=1)).result("test")
+    for result, words in ((empty_result, "No line was found."), (impossible, "No line exists.")):
+        ax = talb.plot.front(result, ax=Figure().subplots())
+        assert [text.get_text() for text in ax.texts] == [words]
+        assert bool(boxes(ax, "open")) == (result is empty_result)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_no_true_point_lies_where_the_map_says_no_line_exists(seed):
+    instance = cases.tiny_instance(seed, most_tasks=5)
+    truth = true_front(instance)
+    for known in (Run(instance).result("none"), talb.solve(instance, "rpw")):
+        floors = {column.workstations: column.floor for column in map_front(known, truth).columns}
+        assert all(unbalance >= floors[count] for count, unbalance in truth)
+
+
+def test_own_objectives_are_plotted_without_regions(open_result, ax):
+    front = (replace(open_result.front[0], objectives=(1.5, 7.0)),)
+    talb.plot.front(replace(open_result, front=front), ax=ax)
+    assert ax.lines[0].get_xydata().tolist() == [[1.5, 7]]
+    assert not ax.collections
+
+
+def test_the_precedence_graph_marks_sides_by_shape_and_can_name_workstations(result, ax):
+    talb.plot.precedence(result, 3, ax=ax)
+    (tasks,) = [collection for collection in ax.collections if collection.get_gid() == "tasks"]
+    a, b, c, d = (len(path.vertices) for path in tasks.get_paths())
+    assert b == c and len({a, b, d}) == 3
+    a, b, c, d = map(tuple, tasks.get_facecolor())
+    assert b == c and len({a, b, d}) == 3
+    assert [label.details for label in ax.findobj(BoxLabel)] == ["1L", "1R", "1R", "2L"]
+
+
+@pytest.mark.parametrize(
+    "instance",
+    [
+        talb.read("P47"),
+        talb.Instance([talb.Task(f"{n}", 1) for n in range(400)], 1),
+        *map(cases.tiny_instance, range(10)),
+    ],
+)
+def test_arcs_run_forwards_and_tasks_keep_apart(instance):
+    layering = layer_graph(instance)
+    place = {task.id: at for task, at in zip(instance.tasks, layering.tasks, strict=True)}
+    arcs = [(place[before], place[t.id]) for t in instance.tasks for before in t.predecessors]
+    assert [(arc[0], arc[-1]) for arc in layering.arcs] == arcs
+    assert all(tail[0] < head[0] for tail, head in arcs)
+    for one, other in itertools.pairwise(sorted(layering.tasks)):
+        assert one[0] != other[0] or other[1] - one[1] > 0.999
+    assert layering.extent[1] - layering.extent[0] < 40
+
+
+def test_annealing_shows_all_four_quantities(certificate, ax):
+    talb.plot.annealing(certificate, ax=ax)
+    assert {panel.get_ylabel(): list(panel.lines[0].get_ydata()) for panel in ax.child_axes} == {
+        "workstations": [4, 4, 4],
+        "unbalance": [2, 2, 2],
+        "temperature": [400, 200, 100],
+        "accepted": [1, 0.75, 0.5],
+    }
+
+
+def test_labels_say_as_much_as_fits(awkward, awkward_text):
+    def label_of_a(inches):
+        ax = talb.plot.line(awkward, ax=Figure(figsize=(inches, 3)).subplots())
+        ax.figure.savefig(io.BytesIO(), format="svg")
+        return next(label for label in ax.findobj(BoxLabel) if label.name == "a").get_text()
+
+    assert label_of_a(30) == f"a\n{awkward_text}"
+    assert label_of_a(0.6) == "a"
+
+
+def test_a_name_with_an_underscore_stays_in_the_legend(awkward, ax):
+    assert legend(talb.plot.front(awkward, ax=ax))[1].startswith("_[red]$")
+
+
+def test_any_feasible_line_can_be_drawn_on_its_instance(result, ax):
+    talb.plot.line(result.instance, result.front[1].line, ax=ax)
+    assert ax.get_title("left") == "Line: 3 workstations on 2 positions, unbalance 0"
+
+
+def test_a_point_keeps_its_own_measure(instance, result, ax):
+    run = Run(instance, Settings(measure="max-idle"))
+    run.ledger.offer(result.front[1].line, "test")
+    talb.plot.line(instance, run.result("test").front[0], ax=ax)
+    assert "unbalance 4" in ax.get_title("left")
+
+
+def test_without_axes_a_pyplot_figure_is_made(result):
+    from matplotlib import pyplot
+
+    figure = talb.plot.loads(result).figure
+    assert figure is pyplot.gcf()
+    pyplot.close(figure)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda c: talb.plot.line(c, 9), "no line with 9 workstations; choose from 2, 3"),
+        (lambda c: talb.plot.line(c, candidate="x"), "choose from slow, paper, broken"),
+        (lambda c: talb.plot.line(c, candidate="broken"), "broken has no feasible line"),
+        (lambda c: talb.plot.line(c, c.candidate("paper").points[0]), "only a claimed value"),
+        (lambda c: talb.plot.loads(c, c.candidate("broken").points[0]), "infeasible"),
+        (lambda c: talb.plot.line(c.instance), "solve it first"),
+        (lambda c: talb.plot.line(c, "3"), "expected a workstation count"),
+        (lambda c: talb.plot.front(c.instance), "expected a result or a certificate"),
+        (lambda c: talb.plot.precedence("P19"), "expected an instance"),
+        (lambda c: talb.plot.annealing(c.reference), "no annealing run"),
+    ],
+)
+def test_a_wrong_choice_says_what_there_is(certificate, call, message):
+    with pytest.raises(talb.InputError, match=message):
+        call(certificate)

@@ -1,0 +1,73 @@
+import io
+import re
+import subprocess
+import sys
+
+import pytest
+from rich.cells import cell_len
+from rich.console import Console
+
+import talb
+from talb.report.terminal import draw_line
+from talb.report.timeline import Span, timelines
+
+
+def drawn(instance, stations, width=80, encoding="utf-8"):
+    output = io.TextIOWrapper(io.BytesIO(), encoding=encoding)
+    Console(file=output, width=200, color_system=None).print(draw_line(instance, stations, width))
+    output.seek(0)
+    return output.read()
+
+
+def test_tasks_waits_and_idle_time_are_to_scale(result):
+    assert drawn(result.instance, result.front[1].stations, 45, "ascii").splitlines()[:5] == [
+        "   |0                 cycle time 8| load wait",
+        "1L [======a=======]................    4",
+        "1R [==b===]~~~~~~~~[==c===]........    4    2",
+        "",
+        "2L [======d=======]................    4",
+    ]
+
+
+def test_only_the_time_that_the_other_side_forces_is_waiting(instance):
+    late = [(1, "L", "a", 0), (1, "R", "b", 1), (1, "R", "c", 5), (2, "L", "d", 3)]
+    assert timelines(instance, talb.evaluate(instance, late).stations) == [
+        [Span("a", 0, 4)],
+        [Span("b", 1, 3), Span("c", 3, 4, awaited="a"), Span("c", 5, 7)],
+        [Span("d", 3, 7)],
+    ]
+
+
+@pytest.mark.parametrize("width", [30, 80, 140])
+def test_a_long_line_fits_and_names_every_task(long_result, width):
+    text = drawn(long_result.instance, long_result.front[0].stations, width)
+    assert max(map(cell_len, text.splitlines())) <= width
+    listed = re.findall(r"\d+", " ".join(re.findall(r"^ +[\d, ]+$", text, re.MULTILINE)))
+    assert listed == [task.id for task in long_result.instance.tasks]
+
+
+def test_descriptions_are_shown_as_they_are(awkward, awkward_text):
+    assert f"a: {awkward_text}" in drawn(awkward.instance, awkward.reference.front[0].stations)
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252", "utf-8"])
+def test_any_console_gets_aligned_rows_and_no_control_codes(encoding):
+    instance = talb.Instance([talb.Task("日本\x1b[2J", 3, "L"), talb.Task("b", 3, "R")], 4)
+    line = [(1, task.side, task.id) for task in instance.tasks]
+    text = drawn(instance, talb.evaluate(instance, line).stations, encoding=encoding)
+    assert "\x1b" not in text
+    assert [cell_len(row) for row in text.splitlines()[:3]] == [80, 80, 80]
+
+
+def test_an_infeasible_line_runs_past_the_cycle_time(instance):
+    line = [(1, "L", "a", -1), (1, "L", "b", 1), (1, "L", "d", 12), (0, "X", "c")]
+    ruler, *rows = drawn(instance, talb.evaluate(instance, line).stations).splitlines()
+    assert rows[0].startswith("0X")
+    assert rows[1].index("d") > ruler.index("8|")
+
+
+def test_drawing_needs_no_plotting_library():
+    code = "import sys, talb.report.terminal, talb.core.notebook; print(sorted(sys.modules))"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True)
+    assert "talb.report.terminal" in loaded
+    assert not re.search("'(matplotlib|numpy|pandas|jinja2)'", loaded)
