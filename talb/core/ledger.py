@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from talb.core.bounds import NO_LINE, STATIC_SOURCES, static_bounds
@@ -37,7 +37,9 @@ class Ledger:
             count: {source: ticks} for count, (ticks, source) in static_bounds(problem).items()
         }
         self._confirmations: dict[int, tuple[float, str]] = {}
-        self._open: list[int] | None = None
+        self._bounds = {count: max(claims.values()) for count, claims in self._claims.items()}
+        self._open: dict[int, float] | None = None
+        self._gaps: tuple[object, tuple[Gap, ...]] = (None, ())
 
     def offer(self, line: Line, source: str) -> bool:
         """Evaluate a line and keep it unless a known one is as good. Says whether it was kept."""
@@ -70,6 +72,7 @@ class Ledger:
             claims = self._claims[count]
             claims[source] = max(ticks, claims.get(source, 0))
             self._void_contradicted(count)
+            self._bounds[count] = self.claim(count)[0]
             self._open = None
 
     def confirm(self, count: int, ticks: float, how: str) -> None:
@@ -104,7 +107,7 @@ class Ledger:
 
     def bound(self, count: int) -> float:
         """The proven least unbalance with exactly `count` workstations."""
-        return self.claim(count)[0]
+        return self._bounds.get(count, NO_LINE)
 
     def claim(self, count: int) -> tuple[float, str]:
         """The strongest bound for a count, and the first source that reached it."""
@@ -125,10 +128,7 @@ class Ledger:
 
     def open_counts(self) -> list[int]:
         """The counts at which a line could still join the front, in rising order."""
-        with self._lock:
-            if self._open is None:
-                self._open = [count for count, best in self._bests() if self.bound(count) < best]
-            return list(self._open)
+        return list(self._open_bests())
 
     @property
     def complete(self) -> bool:
@@ -158,22 +158,30 @@ class Ledger:
     def gaps(self) -> tuple[Gap, ...]:
         """Best line and bound for every open count."""
         with self._lock:
-            return tuple(
-                Gap(count, self._in_unit(best), self.problem.unbalance(int(self.bound(count))))
-                for count, best in self._bests()
-                if self.bound(count) < best
-            )
+            bests = self._open_bests()
+            if self._gaps[0] is not bests:
+                gaps = (
+                    Gap(count, self._in_unit(best), self.problem.unbalance(int(self.bound(count))))
+                    for count, best in bests.items()
+                )
+                self._gaps = (bests, tuple(gaps))
+            return self._gaps[1]
 
     def snapshot(self) -> tuple[tuple[Point, ...], tuple[Gap, ...], tuple[Bound, ...], bool]:
         """Front, gaps, bounds and completeness, all of one moment."""
         with self._lock:
             return self.front(), self.gaps(), self.bounds(), self.complete
 
-    def _bests(self) -> Iterator[tuple[int, float]]:
-        best = math.inf
-        for count in self._claims:
-            best = min(best, self._front_ticks.get(count, best))
-            yield count, best
+    def _open_bests(self) -> dict[int, float]:
+        """The best unbalance known at each open count. Any change to the ledger resets it."""
+        with self._lock:
+            if self._open is None:
+                self._open, best = {}, math.inf
+                for count, bound in self._bounds.items():
+                    best = min(best, self._front_ticks.get(count, best))
+                    if bound < best:
+                        self._open[count] = best
+            return self._open
 
     def _in_unit(self, ticks: float) -> int | float | None:
         return None if ticks == NO_LINE else self.problem.unbalance(int(ticks))
@@ -198,6 +206,7 @@ class Ledger:
             self.distrusted.add(source)
             for claims in self._claims.values():
                 claims.pop(source, None)
+            self._bounds = {each: self.claim(each)[0] for each in self._claims}
             self._open = None
 
     def point(self, evaluation: Evaluation, source: str) -> Point:

@@ -9,6 +9,8 @@ from talb.core.problem import LEFT, RIGHT, Problem
 
 # With more ways than this to fill an end position, one of them is nearly always well balanced.
 _MOST_TASK_SETS = 200
+# Every count is held against every way, which would take seconds on larger instances.
+_MOST_TASKS = 1000
 
 
 def fewest_positions(problem: Problem) -> int:
@@ -27,8 +29,9 @@ def end_loads(problem: Problem) -> Iterator[set[tuple[int, int]] | None]:
 
     None stands for an end with too many ways to fill it.
     """
-    yield _first_position_loads(problem, problem.predecessors, problem.successors)
-    yield _first_position_loads(problem, problem.successors, problem.predecessors)
+    if problem.size <= _MOST_TASKS:
+        yield _first_position_loads(problem, problem.predecessors, problem.successors)
+        yield _first_position_loads(problem, problem.successors, problem.predecessors)
 
 
 class _TaskSet(NamedTuple):

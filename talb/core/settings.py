@@ -13,7 +13,8 @@ MAX_SEED = 2**32 - 1
 MAX_THREADS = 256
 
 
-def _is_whole(value: object, least: int, most: int | None = None) -> bool:
+def is_whole(value: object, least: int, most: int | None = None) -> bool:
+    """Whether the value is an integer in this range."""
     if isinstance(value, bool) or not isinstance(value, Integral):
         return False
     return least <= int(value) and (most is None or int(value) <= most)
@@ -41,7 +42,7 @@ class Annealing:
             yield f"temperatures must fall and stay above 0, not go from {first!r} to {last!r}"
         if not (is_time(self.cooling) and 0 < self.cooling < 1):
             yield f"the cooling factor must lie between 0 and 1, not {self.cooling!r}"
-        if self.moves not in ("n2", "n3") and not _is_whole(self.moves, 1):
+        if self.moves not in ("n2", "n3") and not is_whole(self.moves, 1):
             yield f"moves per level must be n2, n3 or a positive whole number, not {self.moves!r}"
 
 
@@ -67,13 +68,13 @@ class Settings:
     def _problems(self) -> Iterator[str]:
         if self.measure not in MEASURES:
             yield f"unknown measure {self.measure!r}; choose range or max-idle"
-        if self.max_positions is not None and not _is_whole(self.max_positions, 1):
+        if self.max_positions is not None and not is_whole(self.max_positions, 1):
             yield f"max positions must be a whole number from 1, not {self.max_positions!r}"
         if not (is_time(self.time_limit) and self.time_limit > 0):
             yield f"the time limit must be a positive number of seconds, not {self.time_limit!r}"
-        if not _is_whole(self.seed, 0, MAX_SEED):
+        if not is_whole(self.seed, 0, MAX_SEED):
             yield f"the seed must be a whole number from 0 to {MAX_SEED}, not {self.seed!r}"
-        if self.threads is not None and not _is_whole(self.threads, 1, MAX_THREADS):
+        if self.threads is not None and not is_whole(self.threads, 1, MAX_THREADS):
             yield f"threads must be a whole number from 1 to {MAX_THREADS}, not {self.threads!r}"
 
 

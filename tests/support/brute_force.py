@@ -2,7 +2,8 @@
 
 from fractions import Fraction
 from functools import cache
-from itertools import combinations, permutations, product
+from itertools import combinations, product
+from math import lcm
 
 
 def _exact(time):
@@ -13,20 +14,23 @@ def _exact(time):
 def outcomes(instance):
     """Every (workstations, smallest load, largest load, positions) that a feasible line has."""
     tasks = {task.id: task for task in instance.tasks}
-    time = {task.id: _exact(task.time) for task in instance.tasks}
-    cycle = _exact(instance.cycle_time)
+    scale = lcm(
+        *(_exact(t).denominator for t in (instance.cycle_time, *(t.time for t in tasks.values())))
+    )
+    time = {task.id: int(_exact(task.time) * scale) for task in instance.tasks}
+    cycle = int(_exact(instance.cycle_time) * scale)
 
-    def fits(order, side):
-        free, finish = {"L": 0, "R": 0}, {}
-        for task in order:
+    def fits(side, finish, free):
+        """Whether the tasks that have no finish yet can follow in some order."""
+        for task in side.keys() - finish.keys():
             local = [before for before in tasks[task].predecessors if before in side]
-            if any(before not in finish for before in local):
-                return False
-            start = max([free[side[task]], *(finish[before] for before in local)])
-            finish[task] = free[side[task]] = start + time[task]
-            if finish[task] > cycle:
-                return False
-        return True
+            if all(before in finish for before in local):
+                end = time[task] + max([free[side[task]], *(finish[before] for before in local)])
+                if end > cycle:
+                    return False
+                if fits(side, finish | {task: end}, free | {side[task]: end}):
+                    return True
+        return len(finish) == len(side)
 
     @cache
     def position_loads(group):
@@ -36,7 +40,7 @@ def outcomes(instance):
             loads = tuple(sorted(sum(time[t] for t in group if side[t] == s) for s in set(sides)))
             if loads in found or loads[-1] > cycle:
                 continue
-            if any(fits(order, side) for order in permutations(group)):
+            if fits(side, {}, {"L": 0, "R": 0}):
                 found.add(loads)
         return found
 
@@ -57,7 +61,10 @@ def outcomes(instance):
                     }
         return found
 
-    return finish_line(tuple(tasks))
+    return {
+        (count, Fraction(low, scale), Fraction(high, scale), positions)
+        for count, low, high, positions in finish_line(tuple(tasks))
+    }
 
 
 def least_unbalance(instance, measure="range", max_positions=None):
