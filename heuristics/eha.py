@@ -58,7 +58,7 @@ def _enumerate_compiled(run: Run, allocator: Allocator) -> None:
     depth = _branch_depth(allocator)
     standard = Standard(run.problem)
     for done, (merits, choices) in enumerate(_branch_results(run, allocator, depth), 1):
-        for count in np.flatnonzero(merits < standard.to_beat):
+        for count in np.flatnonzero(merits < standard.to_beat).tolist():
             if standard.admit_merit(count, merits[count]):
                 choice = numbered_choices(choices[count], choices[count] + 1, either_count)[0]
                 run.ledger.offer(allocator.line(choice), "eha")

@@ -77,15 +77,15 @@ class PythonWalk:
         self._offered: set[tuple[float, float]] = set()
         room = min(_CHOICES_REMEMBERED, _SIDES_REMEMBERED // max(1, len(choice)))
         self._visit = lru_cache(room)(self._evaluate_and_offer)
-        self.choice = choice.astype(np.int8)
-        self._objectives, self.point = self._visit(self.choice.tobytes())
+        self.choice = choice
+        self._objectives, self.point = self._visit(bytes(choice.tolist()))
 
     def move(self, draws: Floats, temperature: float) -> Ints:
         """Make the first move of `draws`. The returned log says only whether it was accepted."""
         trial = self.choice.copy()
         flipped = drawn_tasks(draws[0], len(trial))
         trial[flipped] = 1 - self.choice[flipped]
-        objectives, point = self._visit(trial.tobytes())
+        objectives, point = self._visit(bytes(trial.tolist()))
         deltas = (new - old for new, old in zip(objectives, self._objectives, strict=True))
         log = np.zeros((1, ACCEPTED + 1), np.int64)
         if draws[0, FLIPS] < kernels.acceptance(*deltas, temperature):

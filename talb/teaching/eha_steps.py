@@ -31,9 +31,9 @@ class EhaTrace:
         self.tried = 0
 
     def __call__(self, run: Run) -> None:
-        refuse_if_hopeless(run)
         with compiling(run, "the allocation rule"):
             tiny_allocator().line([0])
+        refuse_if_hopeless(run)
         allocator, standard, log = (
             Allocator(run.problem),
             Standard(run.problem),
