@@ -68,7 +68,7 @@ def annealing(subject: Solved, *, candidate: str | None = None, ax: Axes | None 
     """SAA's objectives, temperature and acceptance rate, level by level, in `ax.child_axes`."""
     history = choosing.choose_history(subject, candidate)
     ax = ax or _new_axes(6.5, 5)
-    plot_annealing(ax, history, "Annealing: the current line after each level")
+    plot_annealing(ax, history, "SAA: the current line after each level")
     return ax
 
 

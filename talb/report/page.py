@@ -35,7 +35,7 @@ def render_page(thing: Solved) -> str:
         candidates=candidates_of(thing),
         verdict=verdict(thing),
         name=problem_name(reference.instance),
-        summary=problem_summary(reference),
+        summary=problem_summary(thing),
         warnings=warnings_of(thing),
         measure_meaning=MEASURE_MEANINGS[reference.measure],
         rows=rows,

@@ -80,7 +80,7 @@ def _heading(thing: Subject, plot: str | None) -> Poster:
     if isinstance(thing, Instance):
         size = f"{counted(len(instance.tasks), 'task')} · total work {instance.total_work}"
         return Poster(problem_name(instance), size)
-    summary = problem_summary(choosing.reference_of(thing))
+    summary = problem_summary(thing)
     if plot in (None, "front"):
         return Poster(verdict(thing), f"{problem_name(instance)} · {summary}", warnings_of(thing))
     return Poster(problem_name(instance), summary, warnings_of(thing))

@@ -1,7 +1,7 @@
 """What a picture or a page says first: the verdict, the problem, and any warnings."""
 
 from talb.core.instance import Instance
-from talb.core.result import INTERRUPTED, TIME_LIMIT, Result
+from talb.core.result import INTERRUPTED, TIME_LIMIT
 from talb.report.choosing import Solved, candidates_of, reference_of
 from talb.validation.certificate import FAILURES, Certificate
 from talb.validation.wording import counted, outcome
@@ -19,14 +19,16 @@ def problem_name(instance: Instance) -> str:
     return f"{instance.name} at cycle time {instance.cycle_time}"
 
 
-def problem_summary(result: Result) -> str:
+def problem_summary(solved: Solved) -> str:
     """The size, the limit, the measure and the method."""
+    result = reference_of(solved)
+    role = "reference by" if isinstance(solved, Certificate) else "method"
     instance, limit = result.instance, result.settings.max_positions
     facts = [
         counted(len(instance.tasks), "task"),
         *([f"at most {counted(limit, 'position')}"] if limit else []),
         f"measure {result.measure}",
-        f"method {result.method}{_ENDINGS.get(result.status, '')}",
+        f"{role} {result.method}{_ENDINGS.get(result.status, '')}",
     ]
     return " · ".join(facts)
 
