@@ -1,26 +1,37 @@
 """The `talb` command: its subcommands, and how errors become exit statuses."""
 
+import io
 import os
 import sys
 import threading
-from importlib import import_module, util
 
 import typer
 
+from talb.cli.bench import bench
+from talb.cli.certify import certify
+from talb.cli.check import check
 from talb.cli.common import BAD_INPUT, tell
+from talb.cli.convert import convert
+from talb.cli.explain import explain
+from talb.cli.export import export
+from talb.cli.generate import generate
+from talb.cli.info import info
+from talb.cli.paper import paper
+from talb.cli.report import report
+from talb.cli.solve import solve
+from talb.cli.template import template
 from talb.core.errors import InputError
 
 app = typer.Typer(
-    help="Two-sided assembly line balancing: proven Pareto fronts, and certificates for heuristics.",
+    help="Two-sided assembly line balancing: proven fronts, and certificates for heuristics.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
-for (
-    name
-) in "certify solve check bench report explain export paper info convert template generate".split():
-    if util.find_spec(f"talb.cli.{name}"):
-        app.command(name)(getattr(import_module(f"talb.cli.{name}"), name))
+for command in (
+    certify, solve, check, bench, report, explain, export, paper, info, convert, template, generate,
+):  # fmt: skip
+    app.command()(command)
 
 
 def run(arguments: list[str] | None = None) -> int:
@@ -38,8 +49,13 @@ def run(arguments: list[str] | None = None) -> int:
 
 def main() -> None:
     """The console script."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A console that cannot show an accented id must not crash on it.
+        sys.stdout.reconfigure(errors="backslashreplace")
     status = run()
-    if any(thread.name.startswith("talb-method") for thread in threading.enumerate()):
+    from talb.core.run import WORKER_NAME
+
+    if any(thread.name.startswith(WORKER_NAME) for thread in threading.enumerate()):
         # A solver that is still winding down can crash an orderly interpreter shutdown.
         sys.stdout.flush()
         sys.stderr.flush()

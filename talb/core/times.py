@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Real
 
 Time = int | float
@@ -27,12 +28,19 @@ def exact(time: Time | Decimal | Fraction) -> Fraction:
     """The decimal that the number prints as: 2.8 is 14/5."""
     if isinstance(time, int | Decimal | Fraction):
         return Fraction(time)
-    return Fraction(str(time))
+    return _printed(str(time))
+
+
+@lru_cache(maxsize=1 << 14)
+def _printed(text: str) -> Fraction:
+    return Fraction(text)
 
 
 def plain(time: Time | Decimal | Fraction) -> Time:
     """The number as users see it."""
     if type(time) is int:
+        return time
+    if type(time) is float and not time.is_integer():
         return time
     value = exact(time)
     return value.numerator if value.denominator == 1 else float(value)
@@ -59,7 +67,8 @@ def to_ticks(time: Time, tick: Fraction) -> int:
     """The whole ticks in a time."""
     if type(time) is int:
         return time * tick.denominator // tick.numerator
-    return exact(time) // tick
+    value = exact(time)
+    return value.numerator * tick.denominator // (value.denominator * tick.numerator)
 
 
 def from_ticks(ticks: int, tick: Fraction) -> Time:
