@@ -95,6 +95,9 @@ def _claims(table: Table, findings: Findings) -> list[Claim]:
         )
         if has_values and table.grid.delimiter == "," and overflow(table, row):
             findings.problem(table.row_place(row), "more cells than headers: quote decimal commas")
+        names = [text_of(row.cell(column)) for column in table.columns("instance")]
+        if names and names[0] not in ("", latest["instance"]):
+            latest["cycle time"] = None
         for role, read in readers.items():
             column = columns[role]
             is_value = role in ("workstations", "unbalance")

@@ -23,7 +23,9 @@ def is_cycle_label(cell: Cell) -> bool:
 
 
 def _inline(cell: Cell) -> re.Match[str] | None:
-    return _INLINE.search(folded(cell)[:300].replace("_", " ")) if isinstance(cell, str) else None
+    found = _INLINE.search(folded(cell)[:300].replace("_", " ")) if isinstance(cell, str) else None
+    # "CT-1" and "Cycle 3" are more likely names.
+    return found if found and re.search("time|takt|[:=]", found[0]) else None
 
 
 def states_cycle(row: Row) -> bool:
@@ -35,7 +37,7 @@ def states_cycle(row: Row) -> bool:
 
 def stated_cycles(table: Table, other_rows: list[Row], task_rows: list[Row]) -> list[StatedCycle]:
     """Every cycle time stated above the table, in `other_rows` below it, or in a column."""
-    stated = []
+    stated: list[StatedCycle] = []
     for row, below in zip(table.above, [*table.above[1:], None], strict=False):
         stated += _in_row(table, row, below)
     for row in other_rows:

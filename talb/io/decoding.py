@@ -15,7 +15,7 @@ _MARKS = (
 )
 _WESTERN = "cp1252"
 _CODE_PAGES = [
-    *(f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874)),
+    *(f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257)),
     *("cp932", "gb18030", "cp949", "cp950"),
 ]
 _SAMPLE = 100_000

@@ -9,14 +9,14 @@ from contextlib import suppress
 from talb.core.errors import InputError
 from talb.io.cells import FORMULA_START
 from talb.io.grids import Grid, Row
-from talb.io.limits import MAX_FILE_BYTES, MAX_TITLE_ROWS, check_table_size
+from talb.io.limits import MAX_FILE_BYTES, MAX_TITLE_ROWS, check_cell_count
 
 _DELIMITERS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=([,;\t|])"?[,;\t ]*\n', re.IGNORECASE)
 _HEAD_CHARACTERS = 200_000
 
 
-def delimited_grid(text: str, header_score: Callable[[Row], int]) -> Grid:
+def delimited_grid(text: str, header_score: Callable[[Row], int], most_rows: int) -> Grid:
     """The rows, split by the delimiter that gives the best header."""
     csv.field_size_limit(max(csv.field_size_limit(), MAX_FILE_BYTES))
     if declared := _DECLARED.match(text):
@@ -29,8 +29,10 @@ def delimited_grid(text: str, header_score: Callable[[Row], int]) -> Grid:
     for row in _rows(text, delimiter):
         rows.append(row)
         cells += len(row.cells)
-        check_table_size(len(rows), cells)
-    return Grid(rows, delimiter)
+        check_cell_count(cells)
+        if len(rows) > most_rows:
+            break
+    return Grid(rows, delimiter, cut_short=len(rows) > most_rows)
 
 
 def _merit(head: str, delimiter: str, header_score: Callable[[Row], int]) -> tuple[int, int]:

@@ -14,8 +14,11 @@ from talb.io.findings import CellError, Findings, listed
 
 ONE_SIDE = "L"
 ONE_SIDED = f"so this is a one-sided line: every task is on side {ONE_SIDE}"
-_EXACT_STEPS = 1_000_000
-_DECIMALS = 3
+# A time with more decimals than this is taken for a formula's endless ones, unless all are tiny.
+_TYPED_DECIMALS = 5
+_FINEST_STEPS = 1_000_000
+# With four digits, a cycle time of ten longest tasks is still few enough ticks for the MILP.
+_DIGITS_OF_LONGEST, _DIGITS_OF_SHORTEST = 4, 2
 
 
 @dataclass
@@ -127,6 +130,14 @@ def _decimals(time: Fraction) -> int:
     return next((count for count in range(25) if 10**count % time.denominator == 0), 99)
 
 
+def _decimals_for(time: Fraction, significant_digits: int) -> int:
+    return significant_digits - 1 - math.floor(math.log10(time))
+
+
+def _step(decimals: int) -> str:
+    return f"{decimals} decimal{'s' * (decimals != 1)}"
+
+
 def _rounded(time: Fraction, decimals: int) -> Fraction:
     return Fraction(math.floor(time * 10**decimals + Fraction(1, 2)), 10**decimals)
 
@@ -139,18 +150,24 @@ def _round(entries: Sequence[Entry], cycle: Fraction | None, findings: Findings)
     times = {entry.time for entry in entries if entry.time and entry.time > 0}
     if not times:
         return cycle
-    magnitude = math.floor(math.log10(max(times)))
-    kept = max(_DECIMALS, _DECIMALS - magnitude) if magnitude < 3 else max(0, 5 - magnitude)
-    finest = max(map(_decimals, times))
-    if finest > _DECIMALS and max(times) * 10**finest > _EXACT_STEPS:
-        _round_tasks(entries, kept, findings)
-    else:
-        kept = max(kept, finest)
-    if cycle is None or cycle <= 0 or _decimals(cycle) <= max(kept, 6):
+    longest = max(times)
+    endless = {
+        time
+        for time in times
+        if _decimals(time) > _TYPED_DECIMALS and longest * 10 ** _decimals(time) > _FINEST_STEPS
+    }
+    kept = max(
+        0,
+        _decimals_for(longest, _DIGITS_OF_LONGEST),
+        *(_decimals_for(time, _DIGITS_OF_SHORTEST) for time in endless),
+        *map(_decimals, times - endless),
+    )
+    _round_tasks(entries, kept, findings)
+    if cycle is None or cycle <= 0 or _decimals(cycle) <= max(kept, _TYPED_DECIMALS):
         return cycle
     rounded = _rounded(cycle, kept)
     findings.notice(
-        f"the cycle time {float(cycle):.9g} was rounded to {kept} decimals: {plain(rounded)}"
+        f"the cycle time {float(cycle):.9g} was rounded to {_step(kept)}: {plain(rounded)}"
     )
     return rounded
 
@@ -159,10 +176,7 @@ def _round_tasks(entries: Sequence[Entry], decimals: int, findings: Findings) ->
     changes = []
     for entry in entries:
         if entry.time and entry.time > 0 and _decimals(entry.time) > decimals:
-            old, entry.time = f"{float(entry.time):.9g}", _rounded(entry.time, decimals) or None
-            if entry.time is None:
-                findings.problem(entry.place, f"the time {old} is 0 at {decimals} decimals")
-            else:
-                changes.append(f"task {entry.id} from {old} to {plain(entry.time)}")
+            old, entry.time = f"{float(entry.time):.9g}", _rounded(entry.time, decimals)
+            changes.append(f"task {entry.id} from {old} to {plain(entry.time)}")
     if changes:
-        findings.notice(f"times were rounded to {decimals} decimals: {listed(changes, 5)}")
+        findings.notice(f"times were rounded to {_step(decimals)}: {listed(changes, 5)}")

@@ -150,9 +150,10 @@ def _with_point(text: str, notation: Notation) -> str:
     if found := _TWO_WAYS.fullmatch(text):
         mark = found[1]
         if notation.marks != {mark} and (mark == "," or notation.marks):
-            whole, decimal = text.replace(mark, ""), text.replace(mark, ".")
+            whole, decimal = text.replace(mark, ""), f"{float(text.replace(mark, '.')):g}"
+            clear = decimal + "0" * bool(_TWO_WAYS.fullmatch(decimal))
             raise CellError(
-                f"{quoted(text)} could be {whole} or {float(decimal):g}. Write {whole} or {text}0"
+                f"{quoted(text)} could be {whole} or {decimal}. Write {whole} or {clear}"
             )
     elif grouped := _GROUPED.fullmatch(text):
         return f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}"

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from talb.core.errors import InputError
 from talb.io.cells import Cell, DateCell, prose_of
-from talb.io.limits import check_table_size
+from talb.io.limits import check_cell_count
 
 
 class Row(NamedTuple):
@@ -29,12 +29,16 @@ class Row(NamedTuple):
 
 @dataclass
 class Grid:
-    """The rows that are not empty. `delimiter` is set for text, and `sheet` for a workbook."""
+    """The rows that are not empty. `delimiter` is set for text, and `sheet` for a workbook.
+
+    `cut_short` means that reading stopped at the limit on rows.
+    """
 
     rows: list[Row]
     delimiter: str | None = None
     sheet: str | None = None
     hidden: bool = False
+    cut_short: bool = False
 
     @property
     def may_spill(self) -> bool:
@@ -51,11 +55,12 @@ def column_letters(column: int) -> str:
     return letters
 
 
-def frame_grid(frame: Any) -> Grid:
+def frame_grid(whole: Any, most_rows: int) -> Grid:
     """A DataFrame. An index with a name, or one that is not numbers, is a column too."""
     import pandas as pd
 
-    check_table_size(len(frame), frame.size)
+    frame = whole.iloc[:most_rows]
+    check_cell_count(frame.size)
     names = [name[-1] if isinstance(name, tuple) else name for name in frame.columns]
     columns = [frame.iloc[:, number].array for number in range(len(names))]
     for level, name in enumerate(frame.index.names):
@@ -67,7 +72,7 @@ def frame_grid(frame: Any) -> Grid:
     rows = [Row(header, "the column names")]
     for label, *values in zip(frame.index, *columns, strict=True):
         rows.append(Row([_frame_cell(value) for value in values], f"row at index {label}"))
-    return Grid([row for row in rows if row.filled()])
+    return Grid([row for row in rows if row.filled()], cut_short=len(whole) > most_rows)
 
 
 def _frame_cell(value: Any) -> Cell:
@@ -98,7 +103,7 @@ def record_grid(records: Sequence[Any], noun: str = "entry") -> Grid:
     if strangers:
         raise InputError(strangers)
     keys = list(dict.fromkeys(key for record in records for key in record))
-    check_table_size(len(records), len(records) * len(keys))
+    check_cell_count(len(records) * len(keys))
     rows: Iterable[Row] = (
         Row([record.get(key) for key in keys], f"{noun} {number}")
         for number, record in enumerate(records, 1)

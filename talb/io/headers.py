@@ -6,9 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from talb.core.errors import InputError
+from talb.core.task import MAX_TASKS
 from talb.io.cells import Cell, text_of
 from talb.io.durations import unit_named
 from talb.io.findings import quoted
+from talb.io.limits import MAX_ROWS
 
 Columns = str | Mapping[str, str | None] | None
 # Units, footnotes and the paper's symbols: (min), [s], " t_i ", ${}^{k}$.
@@ -36,7 +38,7 @@ def header_words(cell: Cell) -> str:
     text = unicodedata.normalize("NFKC", text_of(cell)[:200])
     text = _ASIDES.sub(" ", re.sub(r"<[^>]*>", "", text))
     words = re.findall(r"[^\W_]+|#", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).casefold())
-    if len(words) > 1 and unit_named(words[-1]):
+    if len(words) > 1 and unit_named(words[-1]) and words[-2:] != ["w", "s"]:
         del words[-2 if words[-2] == "in" else -1 :]
     return " ".join(words)
 
@@ -53,6 +55,8 @@ class Vocabulary:
     needs: tuple[tuple[str, ...], ...]
     mappable: tuple[str, ...]
     option: str | None = None
+    most_rows: int = MAX_ROWS
+    too_long: str = f"the table is past the limit of {MAX_ROWS:,} rows"
 
     def role(self, cell: Cell) -> str | None:
         """The first role whose pattern fits the header."""
@@ -88,6 +92,8 @@ TASKS = Vocabulary(
     needs=(("task", "id", "counter", "name"), ("time",)),
     mappable=("task", "time", "side", "predecessors", "successors", "description"),
     option="--columns",
+    most_rows=2 * MAX_TASKS,  # Room for headings and totals.
+    too_long=f"there are over {2 * MAX_TASKS:,} rows; the limit is {MAX_TASKS:,} tasks",
 )
 LAYOUTS = Vocabulary(
     "layout",

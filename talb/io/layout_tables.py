@@ -69,8 +69,7 @@ class _LayoutTable:
         self.only_side = sides.pop() if sides in ({"L"}, {"R"}) else None
         rows = [row for row in table.body if self._places_tasks(row)]
         spilling = self.task if self.start is None else None
-        mender = SpillMender(table, rows, spilling, self.ids, findings)
-        self.rows = [mender.mend(row) for row in rows]
+        self.rows = SpillMender(table, rows, spilling, self.ids, findings).mended()
         self._settle_location_columns()
         self.notation = Notation()
         if self.start is not None:

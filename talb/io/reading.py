@@ -89,7 +89,7 @@ def _draft(source: Source, sheet: str | int | None, columns: Columns) -> Draft:
     source.refuse_sheet(sheet)
     if source.is_text:
         text = source.text
-        if source.is_json and not (source.suffix == ".json" and text.lstrip().startswith("<")):
+        if source.is_json and not text.lstrip().startswith("<"):
             return document_draft(source, columns)
         if (tagged := is_tagged(text)) or is_in2(text) or source.suffix == ".in2":
             if columns:

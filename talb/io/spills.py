@@ -1,8 +1,10 @@
 """Lists whose unquoted commas have spilled them into further cells."""
 
 from talb.io.cells import Cell, text_of
+from talb.io.durations import reads_as_time
 from talb.io.findings import Findings, quoted
 from talb.io.grids import Row
+from talb.io.sides import side_named
 from talb.io.tables import Table
 from talb.io.task_ids import TaskIds
 
@@ -22,106 +24,123 @@ class SpillMender:
         self, table: Table, rows: list[Row], column: int | None, ids: TaskIds, findings: Findings
     ) -> None:
         """`column` holds the list that may spill; None where no one column can be blamed."""
-        self.table, self.column, self.ids, self.findings = table, column, ids, findings
+        self.table, self.rows, self.column = table, rows, column
+        self.ids, self.findings = ids, findings
         self.width = max(len(table.header.cells), min((len(row.cells) for row in rows), default=0))
         self.next_named = next((n for n in table.named if column is not None and n > column), None)
-        self.neighbour_is_text = False
-        if column is not None and self.next_named == column + 1:
-            # A column that holds id-like values even beside an empty list simply is like that.
-            alone = (row for row in rows if ids.says_nothing(row.cell(column)))
-            self.neighbour_is_text = column + 1 in (
-                table.unknown + table.columns("description")
-            ) and not any(ids.names_tasks(row.cell(column + 1)) for row in alone)
+        self.free_text = {*table.unknown, *table.columns("description", "name")}
+        self.absorber = None if column is None else self._find_absorber(column)
 
-    def mend(self, row: Row) -> Row:
-        """The row with its cells under their headers."""
+    def _find_absorber(self, column: int) -> int | None:
+        """The column of free text in which a pushed value would go unnoticed.
+
+        One that holds such values even beside an empty list simply is like that.
+        """
+        later = [number for number in self.free_text if number > column]
+        if not later or self.next_named != column + 1:
+            return None
+        alone = (row for row in self.rows if self.ids.says_nothing(row.cell(column)))
+        return None if any(self._is_value(row.cell(min(later))) for row in alone) else min(later)
+
+    def _is_value(self, cell: Cell) -> bool:
+        return bool(reads_as_time(cell) or side_named(cell) or self.ids.names_tasks(cell))
+
+    def mended(self) -> list[Row]:
+        """The rows, with their cells under their headers."""
         if not self.table.grid.may_spill:
+            return self.rows
+        return [self._settle_leftovers(self._gather(row)) for row in self.rows]
+
+    def report_doubts(self, mended: list[Row]) -> None:
+        """A spill into an empty last cell leaves the row no longer, and so cannot be undone."""
+        column, table = self.column, self.table
+        if column is None or not table.grid.may_spill:
+            return
+        # Where whole lists sit in one cell, a lone id beside one is unlikely to belong to it.
+        holds_lists = any(self.ids.names_several(row.cell(column)) for row in self.rows)
+        for row in mended:
+            if self._looks_pushed(row, column):
+                doubt = (
+                    f"{table.place(row, column + 1)}: {quoted(text_of(row.cell(column + 1)))} is a "
+                    "task id, so it may belong to the list before it"
+                )
+                if holds_lists and table.grid.delimiter not in (",", ";"):
+                    self.findings.notice(f"{doubt}. It was not read so", "cells are like that")
+                else:
+                    advice = "Move it into that cell, or make the list the last column"
+                    self.findings.problems.append(f"{doubt}. {advice}")
+
+    def _looks_pushed(self, row: Row, column: int) -> bool:
+        return (
+            self.absorber is not None
+            and not self.ids.says_nothing(row.cell(column))
+            and self.ids.names_tasks(row.cell(column + 1))
+            and self._is_value(row.cell(self.absorber))
+        )
+
+    def _gather(self, row: Row) -> Row:
+        column = self.column
+        if column is None or self.ids.says_nothing(row.cell(column)):
             return row
-        if self.column is not None and not self.ids.says_nothing(row.cell(self.column)):
-            if self.next_named == self.column + 1:
-                row = self._shift_back(row, self.column)
-            else:
-                row = self._gather_unnamed(row, self.column)
-        return self._settle_leftovers(row)
-
-    def _run_of_ids(self, row: Row, column: int, most: int) -> int:
-        """How many of the cells after `column` go on naming tasks."""
+        pushes = self.next_named == column + 1
+        if not pushes:
+            room = (self.next_named or len(row.cells)) - column - 1
+        elif self._looks_pushed(row, column):  # The last cells may be empty; the commas still tell.
+            room = max(overflow(self.table, row), len(row.cells) - self.width)
+        else:
+            room = overflow(self.table, row)
         count = 0
-        while count < most and self.ids.names_tasks(row.cell(column + count + 1)):
+        while count < room and self.ids.names_tasks(row.cell(column + count + 1)):
             count += 1
-        return count
-
-    def _joined(self, row: Row, column: int, count: int) -> str:
+        if not count:
+            return row
         joined = ", ".join(text_of(cell) for cell in row.cells[column : column + count + 1])
         self.findings.notice(
             f"{self.table.place(row, column)}: the list runs on into the next cells, and was read "
             f"as {quoted(joined)}",
             "lists ran on into the next cells",
         )
-        return joined
-
-    def _gather_unnamed(self, row: Row, column: int) -> Row:
-        room = (self.next_named or len(row.cells)) - column - 1
-        if not (count := self._run_of_ids(row, column, room)):
-            return row
-        gathered: list[Cell] = [self._joined(row, column, count), *[None] * count]
+        gathered: list[Cell] = [joined, *[None] * (0 if pushes else count)]
         return row._replace(cells=row.cells[:column] + gathered + row.cells[column + count + 1 :])
-
-    def _shift_back(self, row: Row, column: int) -> Row:
-        excess = overflow(self.table, row)
-        if self.neighbour_is_text:  # Its cell may be empty, and then only the commas tell.
-            excess = max(excess, len(row.cells) - self.width)
-        if count := self._run_of_ids(row, column, excess):
-            joined = self._joined(row, column, count)
-            row = row._replace(
-                cells=[*row.cells[:column], joined, *row.cells[column + count + 1 :]]
-            )
-        if self.neighbour_is_text and self.ids.names_tasks(neighbour := row.cell(column + 1)):
-            self.findings.problem(
-                self.table.place(row, column + 1),
-                f"{quoted(text_of(neighbour))} is a task id, so it may belong to the list before "
-                "it. Move it into that cell, or move this column away from the list",
-            )
-        return row
 
     def _settle_leftovers(self, row: Row) -> Row:
         """Cells under no header: the rest of a description, a remark, or a fault."""
-        table = self.table
-        first = table.named[-1] + 1
-        if self.column is not None and self.next_named != self.column + 1:
-            first = self.column + 1
+        table, last = self.table, self.table.named[-1]
+        is_pushed = self.column is None or self.next_named == self.column + 1
+        first = (last if is_pushed else self.column or 0) + 1
         leftovers = [column for column in row.filled(first) if not table.title(column)]
         if not leftovers:
             return row
-        column, last = leftovers[0], table.named[-1]
-        cell = row.cell(column)
-        if self._description_runs_on(row, column):
-            text = ",".join(map(str, row.cells[last : leftovers[-1] + 1])).replace(",", ", ")
+        column = leftovers[0]
+        place, text = table.place(row, column), quoted(text_of(row.cell(column)))
+        in_place = self._is_in_place(row)
+        is_comma = table.grid.delimiter == ","
+        if in_place and is_comma and column == last + 1 and last in table.columns("description"):
             self.findings.notice(
                 f"{table.place(row, last)}: the description runs on into the next cells",
                 "descriptions ran on into the next cells",
             )
-            return row._replace(cells=[*row.cells[:last], text])
-        if self._is_apart(row, column) or self._is_remark(row, leftovers):
+            whole = ", ".join(row.cells[last : leftovers[-1] + 1])
+            return row._replace(cells=[*row.cells[:last], whole])
+        remarks = all(self.ids.is_remark(row.cell(number)) for number in leftovers)
+        if self._is_apart(row, column) or (in_place and remarks):
             self.findings.notice(
-                f"{table.place(row, column)}: ignored {quoted(text_of(cell))}, under no header",
-                "cells under no header were ignored",
+                f"{place}: ignored {text}, under no header", "cells under no header were ignored"
             )
         else:
-            self.findings.problem(
-                table.place(row, column),
-                f"{quoted(text_of(cell))} is under no header, and cannot be placed. {_QUOTE_IT}",
-            )
+            self.findings.problem(place, f"{text} is under no header. {_QUOTE_IT}")
         return row
 
-    def _description_runs_on(self, row: Row, column: int) -> bool:
-        table, last = self.table, self.table.named[-1]
-        return (
-            table.grid.delimiter == ","
-            and column == last + 1
-            and last in table.columns("description")
-            and (self.column != last - 1 or self.ids.is_remark(row.cell(last)))
-        )
+    def _is_in_place(self, row: Row) -> bool:
+        """Whether the first free text shows no sign of a spilled list or a decimal comma."""
+        if self.absorber is None:
+            last = self.table.named[-1]
+            is_digits = last in self.free_text and text_of(row.cell(last)).isdecimal()
+            return not (is_digits and self.table.grid.delimiter == ",")
+        cell = row.cell(self.absorber)
+        if self.absorber == self.next_named:
+            return not text_of(cell) or self.ids.is_remark(cell)
+        return not self._is_value(cell)
 
     def _is_apart(self, row: Row, column: int) -> bool:
         """Whether an empty column parts the cell from the table, as it does a side calculation."""
@@ -131,9 +150,3 @@ class SpillMender:
             and (self.table.grid.sheet is not None or column < len(self.table.header.cells))
             and not self.ids.names_tasks(row.cell(column))
         )
-
-    def _is_remark(self, row: Row, leftovers: list[int]) -> bool:
-        pushed = self.neighbour_is_text and text_of(row.cell(self.next_named or 0))
-        if pushed and not self.ids.is_remark(pushed):
-            return False
-        return all(self.ids.is_remark(row.cell(column)) for column in leftovers)

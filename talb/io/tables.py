@@ -3,19 +3,20 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 from talb.core.errors import InputError
 from talb.io.cells import Cell, folded, text_of
 from talb.io.delimited import delimited_grid
+from talb.io.durations import reads_as_time
 from talb.io.findings import listed, quoted
 from talb.io.grids import Grid, Row, column_letters, frame_grid
 from talb.io.headers import Columns, Vocabulary, column_map, header_words
-from talb.io.limits import MAX_TITLE_ROWS
+from talb.io.limits import MAX_COLUMNS, MAX_TITLE_ROWS
 from talb.io.sources import Source
 from talb.io.workbooks import workbook_grids
 
 Roles = dict[str, list[int]]
-_WIDEST_HEADER = 500
 
 
 class NoTableError(InputError):
@@ -119,11 +120,12 @@ class TableFinder:
 
     def grids(self, source: Source, sheet: str | int | None = None) -> list[Grid]:
         """The source's rows, sheet by sheet."""
+        most_rows = self.vocabulary.most_rows
         if source.frame is not None:
-            return [frame_grid(source.frame)]
+            return [frame_grid(source.frame, most_rows)]
         if source.is_workbook:
-            return workbook_grids(source.data, sheet)
-        return [delimited_grid(source.text, self._score)]
+            return workbook_grids(source.data, sheet, most_rows)
+        return [delimited_grid(source.text, self._score, most_rows)]
 
     def in_grids(self, grids: list[Grid]) -> list[Table]:
         """As `in_source`. Hidden sheets count only where no other sheet has a table."""
@@ -131,11 +133,29 @@ class TableFinder:
         if not best:
             raise NoTableError("there are no rows to read")
         if found := [table for table in best if not self._missing(table.roles)]:
-            return [table for table in found if not table.grid.hidden] or found
+            found = [table for table in found if not table.grid.hidden] or found
+            for table in found:
+                self._check_whole(table)
+            return found
         raise NoTableError(self._explain(max(best, key=lambda table: len(table.roles))))
 
+    def _check_whole(self, table: Table) -> None:
+        """Nothing of the table may lie where it is not looked at."""
+        if table.grid.cut_short:
+            raise InputError(self.vocabulary.too_long)
+        if table.named[-1] >= MAX_COLUMNS:
+            raise InputError(f"the table is past the limit of {MAX_COLUMNS} columns")
+        for row, below in pairwise(table.above):
+            roles = self._roles(row)
+            needed = [roles[role][0] for role in ("time", "position") if role in roles]
+            if not self._missing(roles) and any(reads_as_time(below.cell(n)) for n in needed):
+                raise InputError(
+                    f"there are two tables, at {table.row_place(row)} and {table.header.place}. "
+                    "Join them under one header"
+                )
+
     def _best_header(self, grid: Grid) -> Table:
-        """The first row that has all the columns needed, or else the one that comes closest."""
+        """The row with the most known headers; the first, if several tie."""
         scores = [self._score(row) for row in grid.rows[:MAX_TITLE_ROWS]]
         index = scores.index(max(scores))
         return Table(grid, index, self._roles(grid.rows[index]), frozenset(self.mapping))
@@ -145,7 +165,7 @@ class TableFinder:
         return len(roles) + (0 if self._missing(roles) else 100)
 
     def _roles(self, row: Row) -> Roles:
-        cells = row.cells[:_WIDEST_HEADER]
+        cells = row.cells[:MAX_COLUMNS]
         roles: Roles = defaultdict(list)
         taken = set()
         for role, header in self.mapping.items():

@@ -76,7 +76,8 @@ class TaskIds:
             self._alike[_loose(task)].append(task)
         self._shapes = {_shape(task) for task in self.ids}
         self._wordy = any("aaa" in shape and "9" not in shape for shape in self._shapes)
-        self._most_parts = 1 + max((len(SEPARATOR.findall(t)) for t in self.ids), default=0)
+        separators = (len(SEPARATOR.findall(task[:MAX_ID_LENGTH])) for task in self.ids)
+        self._most_parts = 1 + max(separators, default=0)
 
     def find(self, text: str) -> str | None:
         """The one task that this text names."""
@@ -95,6 +96,10 @@ class TaskIds:
     def names_tasks(self, cell: Cell) -> bool:
         """Whether the cell is a plain list of known ids."""
         return bool(text_of(cell)) and bool(self._splits(prose_of(cell)))
+
+    def names_several(self, cell: Cell) -> bool:
+        """Whether the cell is a plain list of two or more known ids."""
+        return any(len(ids) > 1 for ids in self._splits(prose_of(cell)))
 
     def is_remark(self, cell: Cell) -> bool:
         """Whether the cell is words for people, which nobody could have meant as an id."""
@@ -194,7 +199,7 @@ class TaskIds:
             ("the only split that agrees with the count", _digit_splits(number, count)),
         ):
             for guess in guesses:
-                ids = tuple(task for name in guess if (task := self.find(name)))
+                ids = tuple(filter(None, map(self.find, guess)))
                 if len(set(ids)) == len(guess):
                     yield Reading(ids, cause)
 
@@ -238,7 +243,9 @@ def _date_lists(cell: Cell) -> Iterator[Ids]:
 
 
 def _dates_in(text: str) -> Iterator[DateCell]:
-    if not re.search(r"\d{4}|[A-Za-z]{3}", text):
+    if not re.search(
+        r"\d[-/.]\d+[-/.]\d|jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec", text.lower()
+    ):
         return
     for pattern in _DATE_FORMATS:
         has_year = "%y" in pattern.lower()

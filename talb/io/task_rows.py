@@ -58,11 +58,15 @@ def id_column(table: Table) -> int:
     matches = {}
     for column in candidates:
         ids = TaskIds(filter(None, table.texts(column)))
-        matches[column] = sum(ids.find(name) is not None for name in mentioned), bool(ids.ids)
-    best, *rivals = (column for column in candidates if matches[column] == max(matches.values()))
+        if ids.ids:
+            matches[column] = sum(ids.find(name) is not None for name in mentioned)
+    # One dangling predecessor must not hand the role to a column that merely counts the rows.
+    most = max(matches.values(), default=0)
+    close = [column for column, count in matches.items() if 2 * count >= most]
+    best, *rivals = close or candidates
     for rival in rivals:
-        serious = matches[best][0] and rival not in table.columns("counter")
         pairs = zip(table.texts(best), table.texts(rival), strict=True)
+        serious = most and rival not in table.columns("counter")
         if serious and any(one and other and one != other for one, other in pairs):
             raise InputError(
                 f"{table.row_place(table.header)}: the lists could refer to column "
@@ -107,6 +111,8 @@ class RowSorter:
                 continue
             elif states_cycle(row) and not self._lists(row).strip("smin"):
                 rows.cycles.append(row)
+                place = self.table.row_place(row)
+                self.findings.notice(f"{place}: taken for the cycle time, not a task", "such rows")
             elif self._is_total(row, name):
                 rows.totals.append(row)
             elif self._is_remark(row):

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from talb.core.errors import InputError
-from talb.core.task import MAX_TASKS
 from talb.io.cells import is_dash, prose_of, text_of
 from talb.io.cycle_cells import stated_cycles
 from talb.io.drafts import ONE_SIDED, Draft, Entry
@@ -20,7 +19,7 @@ from talb.io.durations import (
 from talb.io.findings import CellError, Findings, listed, quoted
 from talb.io.grids import Row
 from talb.io.headers import PRECEDENCE_HINT, TASKS, header_words
-from talb.io.limits import MAX_TITLE_ROWS, check_task_count
+from talb.io.limits import check_task_count
 from talb.io.sides import read_side, side_named
 from talb.io.spills import SpillMender
 from talb.io.tables import Table
@@ -39,8 +38,6 @@ def choose_sheet(tables: Sequence[Table]) -> Table:
 
 def table_draft(table: Table, findings: Findings) -> Draft:
     """Everything that the table says."""
-    if len(table.grid.rows) > 2 * MAX_TASKS + MAX_TITLE_ROWS:
-        check_task_count(len(table.grid.rows) - table.header_index - 1)
     return _TaskTable(table, findings).draft()
 
 
@@ -54,7 +51,8 @@ class _TaskTable:
         names = (unshifted(table, row, self.id_column) for row in self.kinds.tasks)
         self.ids = TaskIds(filter(None, names))
         mender = SpillMender(table, self.kinds.tasks, spilling_column(table), self.ids, findings)
-        self.rows = [mender.mend(row) for row in self.kinds.tasks]
+        self.rows = mender.mended()
+        mender.report_doubts(self.rows)
         self.notation = Notation.of(
             (row.cell(self.time_column) for row in self.rows),
             table.title(self.time_column),
@@ -228,7 +226,7 @@ class _TaskTable:
     def _review_other_columns(self, description: int | None) -> None:
         """Say which columns were ignored, and refuse to ignore one that may hold a constraint."""
         table = self.table
-        spare = table.columns("id", "task", "name", "description")
+        spare = table.columns("id", "task", "counter", "name", "description")
         ignored = [n for n in (*table.unknown, *spare) if n not in (self.id_column, description)]
         ignored = [column for column in sorted(ignored) if self._values(column)]
         width = min(max((len(row.cells) for row in self.rows), default=0), table.named[-1])
@@ -244,7 +242,10 @@ class _TaskTable:
         if ignored:
             titles = listed(quoted(table.title(column)) for column in ignored)
             self.findings.notice(f"ignored the column{'s' * (len(ignored) > 1)} {titles}")
-        if not table.columns(*LISTS) and self.rows:
+        if table.columns(*LISTS):
+            if len(self.rows) > 1 and not any(map(self._values, table.columns(*LISTS))):
+                self.findings.notice("no task has predecessors: any order is allowed")
+        elif self.rows:
             self.findings.notice("no column of predecessors or successors: any order is allowed")
             for column in table.columns("count", "successor count"):
                 if not table.mapped & set(LISTS) and set(self._values(column)) - {"0"}:

@@ -12,7 +12,7 @@ from talb.core.errors import InputError
 from talb.io.cells import BrokenCell, Cell, DateCell, ShownNumber, is_number
 from talb.io.findings import listed, quoted
 from talb.io.grids import Grid, Row
-from talb.io.limits import MAX_UNPACKED_BYTES, MEGABYTE, check_table_size
+from talb.io.limits import MAX_UNPACKED_BYTES, MEGABYTE, check_cell_count
 
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)["']""")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
@@ -20,13 +20,13 @@ _FORMAT_DECORATION = re.compile(r'"[^"]*"|\[[^\]hms][^\]]*\]|\\.|_.|;.*')
 _UNCALCULATED = "is a formula with no saved value. Open the workbook in a spreadsheet and save it"
 
 
-def workbook_grids(data: bytes, sheet: str | int | None) -> list[Grid]:
+def workbook_grids(data: bytes, sheet: str | int | None, most_rows: int) -> list[Grid]:
     """Every sheet, or the one with this name or number (from 1)."""
     try:
         with warnings.catch_warnings(), zipfile.ZipFile(io.BytesIO(data)) as archive:
             warnings.simplefilter("ignore")  # openpyxl warns of styles that it would not save.
             _check_archive(archive)
-            return _read(data, archive, sheet)
+            return _read(data, archive, sheet, most_rows)
     except InputError:
         raise
     except Exception as error:  # A damaged archive can fail anywhere in zipfile, XML or openpyxl.
@@ -41,23 +41,27 @@ def _check_archive(archive: zipfile.ZipFile) -> None:
         raise InputError("this is a zip archive, but no xlsx workbook; save it as xlsx or CSV")
 
 
-def _read(data: bytes, archive: zipfile.ZipFile, wanted: str | int | None) -> list[Grid]:
+def _read(
+    data: bytes, archive: zipfile.ZipFile, wanted: str | int | None, most_rows: int
+) -> list[Grid]:
     from openpyxl import load_workbook
 
     book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     formulas = None
     grids = []
     for sheet in _chosen(book.worksheets, wanted):
-        rows = _values(sheet)
+        rows = _values(sheet, most_rows)
+        cut_short = len(rows) > most_rows
         # The streaming reader tells neither of merged cells nor of formulas without a value.
         markup = archive.read(sheet._worksheet_path)
-        if _FORMULA.search(markup):
+        if not cut_short and _FORMULA.search(markup):
             formulas = formulas or load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
             _mark_uncalculated(rows, formulas[sheet.title])
         _fill_merged(rows, markup)
         numbered = (Row(cells, f"row {number}", number) for number, cells in sorted(rows.items()))
         filled = [row for row in numbered if row.filled()]
-        grids.append(Grid(filled, sheet=sheet.title, hidden=sheet.sheet_state != "visible"))
+        hidden = sheet.sheet_state != "visible"
+        grids.append(Grid(filled, sheet=sheet.title, hidden=hidden, cut_short=cut_short))
     return grids
 
 
@@ -73,16 +77,18 @@ def _chosen(sheets: list[Any], wanted: str | int | None) -> list[Any]:
     return by_name or by_number
 
 
-def _values(sheet: Any) -> dict[int, list[Cell]]:
+def _values(sheet: Any, most_rows: int) -> dict[int, list[Cell]]:
     sheet.reset_dimensions()  # Some programs state a size that would cut the table short.
     rows: dict[int, list[Cell]] = {}
     seen = 0
     for number, cells in enumerate(sheet.iter_rows(), 1):
         seen += len(cells) or 1
-        check_table_size(len(rows), seen)
+        check_cell_count(seen)
         values = [_value(cell) for cell in cells]
         if any(value is not None for value in values):
             rows[number] = values
+        if len(rows) > most_rows:
+            break
     return rows
 
 
@@ -149,6 +155,6 @@ def _fill_merged(rows: dict[int, list[Cell]], markup: bytes) -> None:
         value = Row(rows.get(int(top), []), "").cell(column)
         covered = numbers[bisect_left(numbers, int(top) + 1) : bisect_right(numbers, int(bottom))]
         filled += len(covered) * (column + 1)
-        check_table_size(len(rows), filled)
+        check_cell_count(filled)
         for number in covered:
             _put(rows, number, column, value)

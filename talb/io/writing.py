@@ -119,7 +119,8 @@ def _statuses(source: object) -> list[os.stat_result]:
             return [os.fstat(sys.stdin.fileno())]
         if isinstance(source, str | os.PathLike):
             path = Path(source)
-            return [file.stat() for file in (path.iterdir() if path.is_dir() else [path])]
+            files = path.iterdir() if path.is_dir() else [path]
+            return [file.stat() for file in files if file.exists()]
     return []
 
 
