@@ -1,5 +1,6 @@
 """`--verify`: a second, independent proof of every bound that a solver gave."""
 
+import math
 from dataclasses import replace
 from typing import cast
 
@@ -9,7 +10,7 @@ from talb.core.run import ProgressCallback, Run, execute
 
 _HIGHS = "HiGHS without presolve"
 _FIRST_SECONDS = 1.0
-_STEPS_PER_SECOND = 500_000_000
+_STEPS_PER_SECOND = 300_000_000
 
 
 def verify_bounds(result: Result, on_progress: ProgressCallback | None = None) -> Result:
@@ -43,37 +44,29 @@ def _solver_bounds(bounds: tuple[Bound, ...]) -> list[Bound]:
 
 
 def _confirm_all(run: Run) -> None:
-    """Go round the bounds with ever more time, so that a hard one cannot starve the others."""
-    seconds = _FIRST_SECONDS
-    hopeless: set[int] = set()
-    while pending := [
-        bound.workstations
-        for bound in _solver_bounds(run.ledger.bounds())
-        if not bound.confirmed_by and bound.workstations not in hopeless
-    ]:
-        for count in pending:
+    """A short try at every bound, so that a hard one starves none; then equal shares of the rest."""
+    for most_seconds in (_FIRST_SECONDS, math.inf):
+        pending = [bound for bound in _solver_bounds(run.ledger.bounds()) if not bound.confirmed_by]
+        for done, bound in enumerate(pending):
             if run.should_stop():
                 return
-            started = run.seconds
-            if not _confirm(run, count, seconds) and run.seconds - started < seconds / 10:
-                hopeless.add(count)
-        seconds *= 4
+            share = run.seconds_left / (len(pending) - done)
+            _confirm(run, bound.workstations, min(most_seconds, share))
 
 
-def _confirm(run: Run, count: int, seconds: float) -> bool:
+def _confirm(run: Run, count: int, seconds: float) -> None:
     from talb.heuristics.window import rechecking
     from talb.models.sweep import recheck_bound
 
     ticks, source = run.ledger.claim(count)
+    if source in STATIC_SOURCES:
+        return  # Its solver's bounds were voided meanwhile.
     run.say(f"checking the bound for {count} workstations")
     steps = int(_STEPS_PER_SECOND * seconds)
     if source != rechecking.SOURCE and rechecking.recheck_bound(run, count, ticks, steps):
         run.ledger.confirm(count, ticks, rechecking.SOURCE)
     elif run.ledger.bound(count) == ticks and recheck_bound(run, count, ticks, seconds):
         run.ledger.confirm(count, ticks, _HIGHS)
-    else:
-        return False
-    return True
 
 
 def verification_summary(result: Result) -> str:
