@@ -6,15 +6,19 @@ from talb.models.question import is_two_sided
 
 # A binary may be off by 1e-6, and a row multiplies it by the cycle time: a tenth of a tick here.
 TRUSTED_CYCLE_TICKS = 100_000
-PRACTICAL_ROWS = 100_000
+PRACTICAL_ROWS = 50_000
 _PRACTICAL_TASKS = 400
 # A model that the user asks for is built up to these sizes, helpful or not.
 MOST_ROWS = 2_000_000
 MOST_TASKS = 2_000
 
 
-def estimated_rows(problem: Problem, count: int, timed: bool) -> int:
-    """The model's rows before windows thin them out. A `timed` model has start times."""
+def estimated_rows(problem: Problem, count: int, *, lone: bool = False) -> int:
+    """A model's rows before windows thin them out. A `lone` model has no facing workstations."""
+    return _rows(problem, count, timed=is_two_sided(problem) and not lone)
+
+
+def _rows(problem: Problem, count: int, timed: bool) -> int:
     arcs = sum(map(len, problem.predecessors))
     rows = (2 * problem.size + arcs) * count
     if timed:
@@ -25,17 +29,17 @@ def estimated_rows(problem: Problem, count: int, timed: bool) -> int:
 
 
 def is_practical(problem: Problem, count: int, *, lone: bool = False) -> bool:
-    """Whether the model is small enough to help. A `lone` model has no facing workstations."""
+    """Whether the model is small enough to help."""
     if problem.size > _PRACTICAL_TASKS:
         return False
-    return estimated_rows(problem, count, is_two_sided(problem) and not lone) <= PRACTICAL_ROWS
+    return estimated_rows(problem, count, lone=lone) <= PRACTICAL_ROWS
 
 
 def refuse_if_unbuildable(problem: Problem, count: int) -> None:
     """Raise `TooLargeError` for a model that would take gigabytes to build."""
     if problem.size > MOST_TASKS:
         cause = f"there are {problem.size:,} tasks, and the limit for a model is {MOST_TASKS:,}"
-    elif (rows := estimated_rows(problem, count, timed=True)) > MOST_ROWS:
+    elif (rows := _rows(problem, count, timed=True)) > MOST_ROWS:
         cause = f"the model would have about {rows:,} rows, and the limit is {MOST_ROWS:,}"
     else:
         return

@@ -9,7 +9,7 @@ from talb.core.bounds import load_limits
 from talb.core.run import Run
 from talb.models.answering import SOURCE, Answer, answer
 from talb.models.question import Question, is_two_sided
-from talb.models.size import is_practical, is_trusted, untrusted_reason
+from talb.models.size import estimated_rows, is_practical, is_trusted, untrusted_reason
 from talb.models.tightening import Tightening
 from talb.models.windows import load_window
 
@@ -18,9 +18,12 @@ LONE, AT_BOUND, FULL, SHORTER = "lone", "at-bound", "full", "shorter"
 # What a visit finds.
 OPEN, CLOSED, TOO_LARGE, NO_TIME, LONG = "open", "closed", "too-large", "no-time", "long"
 
-_SHARE_OF_TIME = {LONE: 1 / 3, AT_BOUND: 1 / 2, FULL: 1.0}
+_SHARE_OF_TIME = {LONE: 1 / 2, AT_BOUND: 1 / 2, FULL: 1.0}
 _COUNTS_SHARING_TIME = 3
 _LEAST_SECONDS = 2.0
+_LEAST_SECONDS_PER_ROW = 0.001
+# In a larger model, HiGHS neither finds a line at the bound nor shows that there is none.
+_MOST_ROWS_AT_BOUND = 10_000
 # Floor space only breaks ties, so it gets little: a count of nodes, which lets a seed repeat.
 _SHORTENING_NODES = 100
 _SHORTENING_SECONDS = 2.0
@@ -90,10 +93,11 @@ class Sweep:
             yield from self.close(count, self._seconds_for(count))
 
     def _seconds_for(self, count: int) -> float:
-        """A hard count must leave time for those after it."""
+        """A hard count must leave time for later ones, but a large model is no use in a moment."""
         waiting = [other for other in self.ledger.open_counts() if other > count]
         sharing = 1 + sum(bool(self._next_kinds(m)) for m in waiting[: _COUNTS_SHARING_TIME - 1])
-        return max(_LEAST_SECONDS, self.run.seconds_left / sharing)
+        rows = estimated_rows(self.problem, count, lone=not is_practical(self.problem, count))
+        return max(_LEAST_SECONDS, _LEAST_SECONDS_PER_ROW * rows, self.run.seconds_left / sharing)
 
     def close(
         self, count: int, seconds: float, cancelled: Callable[[], bool] = lambda: False
@@ -143,12 +147,17 @@ class Sweep:
         if worth_lone and is_practical(self.problem, count, lone=True):
             kinds.append(LONE)
         if self._floor(count) < best and is_practical(self.problem, count):
-            if self.tightening.bound_first and self._bound_narrows_loads(count):
+            if self._tries_bound(count):
                 kinds.append(AT_BOUND)
             kinds.append(FULL)
         return kinds
 
-    def _bound_narrows_loads(self, count: int) -> bool:
+    def _tries_bound(self, count: int) -> bool:
+        """Only where the model is small, and the bound narrows the load window."""
+        if not self.tightening.bound_first:
+            return False
+        if estimated_rows(self.problem, count) > _MOST_ROWS_AT_BOUND:
+            return False
         cutoffs = (self._floor(count), self.ledger.best(count) - 1)
         return len({load_window(self._question(count, cutoff)) for cutoff in cutoffs}) > 1
 
