@@ -17,7 +17,7 @@ from talb.validation.campaign.cluster import DaskBackend, require_dask
 from talb.validation.campaign.outcome import Campaign, campaign_document, record_of
 from talb.validation.campaign.plan import Plan
 from talb.validation.campaign.running import CampaignProgress, LocalBackend, Runner
-from talb.validation.campaign.store import MANIFEST, Store, check_folder, opened
+from talb.validation.campaign.store import MANIFEST, TABLES, Store, check_folder, opened
 
 _MAX_SEEDS = 1_000_000
 
@@ -112,9 +112,8 @@ def _conclude(
         reused=runner.reused,
         pending=runner.pending,
     )
-    store.write("runs.csv", runs_csv(runs).encode())
-    store.write("summary.md", markdown(campaign).encode())
-    store.write("summary.tex", latex(campaign).encode())
-    store.write("report.html", render_campaign(campaign).encode())
+    texts = (runs_csv(runs), markdown(campaign), latex(campaign), render_campaign(campaign))
+    for name, text in zip(TABLES, texts, strict=True):
+        store.write(name, text.encode(errors="replace"))  # A file's name may not be Unicode.
     store.write(MANIFEST, json.dumps(campaign_document(campaign), indent=2).encode())
     return campaign

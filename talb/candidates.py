@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -41,23 +42,33 @@ def solver(name: str) -> Solver:
 
 def resolve(against: Against | None, instances: Sequence[Instance]) -> list[Contender]:
     """The contenders, under distinct names. All that cannot be used are reported together."""
-    contenders: list[Contender] = []
+    found: list[tuple[str | None, Contender]] = []
     problems: list[str] = []
     with closing(Worker()) as worker:
         for name, item in _items(against):
             try:
-                found = _contenders(item, instances, worker)
+                several = _contenders(item, instances, worker)
             except InputError as error:
                 problems += error.problems
                 continue
-            for contender in found:
-                wanted = f"{name} {contender.name}" if name and len(found) > 1 else name
-                contenders.append(_renamed(contender, wanted, {c.name for c in contenders}))
+            found += [(f"{name} {c.name}" if name and several[1:] else name, c) for c in several]
     if problems:
         raise InputError(problems)
-    if not contenders:
+    if not found:
         raise InputError("there is nothing to certify: name a method, a function or a file")
+    uses = Counter([*METHOD_NAMES, *(contender.name for _, contender in found)])
+    contenders: list[Contender] = []
+    for name, contender in found:
+        wanted = name or (_long_name(contender) if uses[contender.name] > 1 else None)
+        contenders.append(_renamed(contender, wanted, {other.name for other in contenders}))
     return contenders
+
+
+def _long_name(contender: Contender) -> str | None:
+    """Two files often both call their function `solve`."""
+    if not isinstance(contender, Heuristic) or not contender.plugin.module:
+        return None
+    return f"{Path(contender.plugin.module).name.removesuffix('.py')}:{contender.name}"
 
 
 def input_files(against: Iterable[str]) -> list[Path]:

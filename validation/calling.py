@@ -4,7 +4,7 @@ import inspect
 import random
 import time
 import traceback
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
 from itertools import chain
 from numbers import Number
 from pathlib import Path
@@ -32,6 +32,10 @@ class Unloadable(NamedTuple):
 
 class Started(NamedTuple):
     """The function is loaded, and its clock starts."""
+
+
+class Returned(NamedTuple):
+    """The function has returned all its lines, so checking them is not on its clock."""
 
 
 class Valid(NamedTuple):
@@ -69,30 +73,36 @@ def survey(plugin: Plugin) -> Iterator[Plugin | Unloadable]:
 
 def call(plugin: Plugin, instance: Instance, settings: Settings) -> Iterator[object]:
     """A worker's task: run the function, and report each line as it comes."""
-    started = None
+    started = returned = None
     status, message = FINISHED, ""
     try:
         if plugin.warm_up is not None:
             plugin.warm_up()
         _seed_shared_generators(settings.seed)
+        sieve = _Sieve(Problem(instance, settings.measure, settings.max_positions))
         with loaded(plugin) as function:
             yield Started()
             started = time.monotonic()
             positional, named = _arguments(function, instance, settings)
-            sieve = _Sieve(Problem(instance, settings.measure, settings.max_positions))
-            for line in _lines(function(*positional, **named)):
-                if time.monotonic() - started > allowance(settings.time_limit):
-                    status, message = OVERRAN, overrun_message(settings)
-                    break
+            value = function(*positional, **named)
+            if isinstance(value, Sized):
+                returned = time.monotonic()
+                yield Returned()
+            for line in _lines(value):
                 yield from sieve.events(line)
+                if not returned and time.monotonic() - started > allowance(settings.time_limit):
+                    break
     except GeneratorExit:
         raise
     except BaseException as error:  # sys.exit() included
         status, message = ERROR, describe(error)
     if started is None:
         yield Unloadable(message)
-    else:
-        yield Ended(status, message, time.monotonic() - started)
+        return
+    seconds = (returned or time.monotonic()) - started
+    if status == FINISHED and seconds > allowance(settings.time_limit):
+        status, message = OVERRAN, overrun_message(settings)
+    yield Ended(status, message, seconds)
 
 
 def overrun_message(settings: Settings) -> str:

@@ -79,7 +79,7 @@ class Solver:
         try:
             return self.solve(instance, settings, on_progress)
         except TooLargeError as error:
-            return self._failed(SKIPPED, " ".join(error.problems))
+            return self._failed(SKIPPED, " ".join(error.problems).replace("--method", "--against"))
         except Exception as error:
             return self._failed(ERROR, calling.describe(error))
 
@@ -165,6 +165,7 @@ class _Call:
         self._invalid: list[Line] = []
         self._invalid_not_kept = 0
         self._started = False
+        self._patience: float = _LOADING_SECONDS
         self._since = self._reported = time.monotonic()
 
     @property
@@ -173,8 +174,7 @@ class _Call:
 
     @property
     def overdue(self) -> bool:
-        limit = calling.allowance(self._settings.time_limit) + _PARENTS_PATIENCE_SECONDS
-        return self._seconds > (limit if self._started else _LOADING_SECONDS)
+        return self._seconds > self._patience
 
     def take(self, event: object) -> None:
         match event:
@@ -182,6 +182,10 @@ class _Call:
                 raise InputError(f"it cannot be loaded: {cause}")
             case calling.Started():
                 self._started, self._since = True, time.monotonic()
+                allowance = calling.allowance(self._settings.time_limit)
+                self._patience = allowance + _PARENTS_PATIENCE_SECONDS
+            case calling.Returned():
+                self._patience += _LOADING_SECONDS
             case calling.Valid(line):
                 self._ledger.offer(line, self._name)
             case calling.Invalid(None):

@@ -88,7 +88,11 @@ class Judge:
         scores = [score_of(point) for point in points if point.verdict != INVALID]
         invalid = len(points) - len(scores) + entry.invalid_not_kept
         ran = entry.status != SKIPPED
-        missed = tuple(score for score in self._front if ran and score not in scores)
+        missed = tuple(
+            known
+            for known in self._front
+            if ran and not any(_as_good(own, known) for own in scores)
+        )
         answered = bool(scores) or entry.status == FINISHED  # "No line" may be the right answer.
         new = set(self._front) - self._found_by_reference
         candidate = Candidate(

@@ -101,10 +101,12 @@ def _pickle_with_users_code(function: Callable[..., Any]) -> bytes:
 def _pickle(function: Callable[..., Any]) -> bytes:
     import cloudpickle
 
+    by_value = {"__main__", *cloudpickle.list_registry_pickle_by_value()}
+
     class Pickler(cloudpickle.Pickler):
         def reducer_override(self, value: Any) -> Any:
             # A cached function pickles as its name, which means nothing outside a script.
-            if isinstance(value, functools._lru_cache_wrapper) and value.__module__ == "__main__":
+            if isinstance(value, functools._lru_cache_wrapper) and value.__module__ in by_value:
                 return _Cached, (), (value.__wrapped__, value.cache_parameters())
             return super().reducer_override(value)
 

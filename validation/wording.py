@@ -96,7 +96,10 @@ def _front_outcome(candidate: Candidate, valid: list[JudgedPoint]) -> str:
     if all(point.verdict == DOMINATED for point in valid):
         return f"{found} only dominated points"
     if not candidate.missed:
-        return "matched it" if candidate.verified else f"{found} to match it"
+        beats = candidate.hypervolume_ratio is None or candidate.hypervolume_ratio > 1
+        return (
+            "matched it" if candidate.verified else f"{found} to {'beat' if beats else 'match'} it"
+        )
     others = [score_of(point) for point in valid if point.verdict != DOMINATED]
     return f"{found} {_scores_text(others)} but missed {_scores_text(candidate.missed)}"
 

@@ -97,6 +97,7 @@ def test_a_key_covers_the_content_and_every_setting_but_not_the_name():
 
     reference, run = keys()
     assert keys(replace(SMALL, name="renamed")) == (reference, run)
+    assert keys(time_limit=60.0, annealing=talb.Annealing(450.0)) == (reference, run)
     assert keys(limit=5)[0] != reference and keys(limit=5)[1] == run
     for changed in (
         keys(time_limit=5),
@@ -139,10 +140,24 @@ def test_a_full_disk_stops_cleanly_and_loses_no_finished_run(bench, tmp_path, mo
         with pytest.raises(talb.InputError, match=r"No space left.*same command"):
             bench(mine, seeds=8)
     saved = len(list((tmp_path / "out/runs").iterdir()))
-    assert 3 <= saved < 8
+    assert 3 <= saved < 8 and not (tmp_path / "out/runs.csv").exists()
     resumed = bench(mine, seeds=8)
     assert (resumed.computed, len(resumed.runs)) == (8 - saved, 8)
     assert all(calls(log).count(("small", "4", seed)) == 1 for seed in "012")
+
+
+def test_a_campaign_with_no_run_or_no_line_still_has_its_tables(bench, tmp_path):
+    def interrupt(progress):
+        raise KeyboardInterrupt
+
+    with pytest.raises(talb.Interrupted) as raised:
+        bench("saa", on_progress=interrupt)
+    assert (len(raised.value.partial.runs), raised.value.partial.pending) == (0, 2)
+    assert "No run has finished" in (tmp_path / "out/report.html").read_text()
+
+    hopeless = bench(["saa", "eha"], SMALL.with_cycle_time(2), max_positions=1)
+    assert list(hopeless.runs["reference_front"]) == ["", ""]
+    assert hopeless.summary["hypervolume_ratio"].isna().all() and hopeless.tests.empty
 
 
 def test_the_folder_is_checked_and_locked(bench, tmp_path):

@@ -137,6 +137,16 @@ def test_a_flood_of_invalid_lines_is_counted_and_a_few_are_kept():
     assert [point.verdict for point in candidate.points] == ["optimal"] + ["invalid"] * 10
 
 
+def test_checking_returned_lines_is_not_on_the_functions_clock():
+    class SlowToRead(list):
+        def __iter__(self):
+            time.sleep(1.7)
+            return super().__iter__()
+
+    (candidate,) = certify(lambda *_: SlowToRead([TWO, THREE]), time_limit=0.1).candidates
+    assert (candidate.status, candidate.optimal) == ("finished", True)
+
+
 def test_a_seed_repeats_a_run_that_uses_the_global_generator():
     def draw(instance, seed, time_limit):
         raise ValueError(random.random())
@@ -163,11 +173,11 @@ def test_files_and_modules_are_found_from_the_working_folder(tmp_path, monkeypat
     names = ["one/random.py:run", "two/random.py:run", "heuristics:saa", "lab.search:go"]
     certificate = certify([*names, "lab/search.py:go"])
     assert {c.name: scores(c) for c in certificate.candidates} == {
-        "run": [(2, 2)],
-        "run-2": [(3, 0)],
-        "saa-2": [(2, 2)],
-        "go": [(3, 0)],
-        "go-2": [(3, 0)],
+        "random:run": [(2, 2)],
+        "random:run-2": [(3, 0)],
+        "heuristics:saa": [(2, 2)],
+        "lab.search:go": [(3, 0)],
+        "search:go": [(3, 0)],
     }
 
 

@@ -169,7 +169,7 @@ def test_claims_are_unverified_and_never_improve_the_reference():
         (9, 0, "invalid", True),
     ]
     assert not any(point.verified for point in paper.points)
-    assert "unverified" in certificate.verdict and "3 impossible claims" in certificate.verdict
+    assert "claimed (unverified) to beat it, and made 3 impossible claims" in certificate.verdict
 
 
 @pytest.mark.parametrize("status", ["finished", "time-limit"])

@@ -7,6 +7,7 @@ from functools import cached_property
 from talb.core.documents import instance_document
 from talb.core.instance import Instance
 from talb.core.settings import Annealing, Settings
+from talb.core.times import plain
 from talb.core.versions import versions
 from talb.validation.contenders import Heuristic, Solver
 from talb.validation.entry import Entry
@@ -51,7 +52,10 @@ class Job:
     @cached_property
     def key(self) -> str:
         """The name under which its outcome is kept."""
-        parts = (self.case.fingerprint, self.contender.fingerprint, asdict(self.settings))
+        settings = asdict(self.settings)
+        for name, value in settings["annealing"].items():  # 450.0 is 450.
+            settings["annealing"][name] = value if isinstance(value, str) else plain(value)
+        parts = (self.case.fingerprint, self.contender.fingerprint, settings)
         return digest(*parts, self.is_reference, versions().get("talb"))
 
     @property

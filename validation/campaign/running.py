@@ -151,18 +151,17 @@ class Runner:
     def _collect(self) -> None:
         for future in [future for future in self._under_way if future.done()]:
             job = self._under_way[future]
-            if future.cancelled():
-                self.problems.append(f"{job}: the job was cancelled")
-            elif (error := future.exception()) is not None:
-                self.problems.append(f"{job}: {error}")
-            else:
-                document, seconds = future.result()
-                self._store.save(job, document)
+            error = "the job was cancelled" if future.cancelled() else future.exception()
+            if error is None:
+                self._store.save(job, future.result().document)
+            del self._under_way[future]  # Only now, so that Ctrl-C during the save repeats it.
+            self._left[job.group] -= 1
+            if error is None:
                 self.saved += 1
                 self._ended[job.group] += 1
-                self._spent[job.group] += seconds
-            self._left[job.group] -= 1
-            del self._under_way[future]
+                self._spent[job.group] += future.result().seconds
+            else:
+                self.problems.append(f"{job}: {error}")
 
     def _progress(self, slots: int) -> CampaignProgress:
         """A group is taken to need its mean time so far, or at first its whole time limit."""

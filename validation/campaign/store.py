@@ -18,6 +18,7 @@ from talb.validation.entry import Entry
 
 FORMAT, VERSION = "talb-campaign", 1
 MANIFEST = "campaign.json"
+TABLES = ("runs.csv", "summary.md", "summary.tex", "report.html")
 _RESERVE_BYTES = 2**20
 Loaded = TypeVar("Loaded")
 
@@ -127,8 +128,10 @@ def opened(folder: Path, manifest: Document) -> Iterator[Store]:
         raise InputError(f"cannot keep a campaign in {folder}: {error.strerror}") from None
     with lock:
         _lock(lock.fileno(), folder)
-        for draft in folder.rglob(".talb-*.tmp"):  # What a killed process was writing.
-            draft.unlink(missing_ok=True)
+        # What a killed process was writing, and tables that may be for other settings.
+        for stale in (*folder.rglob(".talb-*.tmp"), *map(folder.joinpath, TABLES)):
+            with suppress(OSError):
+                stale.unlink()
         store = Store(folder)
         store.write(MANIFEST, json.dumps(manifest, indent=2).encode())
         yield store
