@@ -60,6 +60,7 @@ def seconds_to_refuse(path: Path) -> float:
 
 
 def main(folder: Path) -> None:
+    talb.save(chain(1), folder / "warm-up.xlsx")  # Imports are not part of the measure.
     instances = [chain(size) for size in SIZES]
     print(f"| format | {' | '.join(f'{size:,} tasks' for size in SIZES)} | peak memory |")
     print("| --- |" + " ---: |" * (len(SIZES) + 1))

@@ -76,7 +76,8 @@ def prose_of(cell: Cell) -> str:
 
 def text_of(cell: Cell) -> str:
     """The cell as it is seen, on one line with single spaces."""
-    return " ".join(prose_of(cell).split())
+    is_plain = type(cell) is str and cell.isascii() and cell.isprintable()
+    return " ".join((cell if is_plain else prose_of(cell)).split())
 
 
 def folded(cell: Cell) -> str:

@@ -6,18 +6,16 @@ from typing import Any, NamedTuple
 
 from talb.core.errors import InputError
 from talb.core.times import Time, plain
-from talb.io.cells import Cell, folded, is_dash, text_of
+from talb.io.cells import Cell, is_dash, text_of
 from talb.io.durations import Notation, read_duration, read_whole_number, unit_named
 from talb.io.findings import CellError, Findings, naming, quoted
-from talb.io.grids import Grid, Row, record_grid
+from talb.io.grids import Grid, record_grid
 from talb.io.headers import CLAIMS, LAYOUTS
 from talb.io.reading import Readable
 from talb.io.sources import Source, open_source
 from talb.io.spills import overflow
 from talb.io.tables import NoTableError, Table, TableFinder
-from talb.io.task_rows import is_total_label
-
-_SUMMARIES = ("mean", "average", "avg", "median")
+from talb.io.task_rows import is_summary_label
 
 
 class Claim(NamedTuple):
@@ -87,7 +85,7 @@ def _claims(table: Table, findings: Findings) -> list[Claim]:
     claims = []
     latest: dict[str, Any] = dict.fromkeys(readers)
     for row in table.body:
-        if _is_summary(row):
+        if is_summary_label(text_of(next(filter(text_of, row.cells), ""))):
             continue
         has_values = not all(
             is_dash(text := text_of(row.cell(column))) or unit_named(text)
@@ -112,11 +110,6 @@ def _claims(table: Table, findings: Findings) -> list[Claim]:
         if has_values:
             claims.append(Claim(*latest.values()))
     return claims
-
-
-def _is_summary(row: Row) -> bool:
-    first = folded(row.cell(row.filled()[0])) if row.filled() else ""
-    return first in _SUMMARIES or is_total_label(first)
 
 
 def _count(cell: Cell) -> int:

@@ -60,7 +60,7 @@ class Vocabulary:
 
     def role(self, cell: Cell) -> str | None:
         """The first role whose pattern fits the header."""
-        if not isinstance(cell, str) or not (words := header_words(cell)):
+        if not isinstance(cell, str) or cell.isdecimal() or not (words := header_words(cell)):
             return None
         fitting = (role for role, pattern in self.patterns.items() if re.fullmatch(pattern, words))
         return next(fitting, None)

@@ -16,6 +16,8 @@ _SIDES = {word: side for side, words in _WORDS.items() for word in words}
 
 def side_named(cell: Cell) -> str | None:
     """ "L", "R" or "E", or None where the cell names no side."""
+    if isinstance(cell, str) and (side := _SIDES.get(cell.lower())):
+        return side
     text = re.sub(r"[.,]0+$|([ -]hand)?([ -]sides?| only)?$", "", folded(cell)[:40])
     return _SIDES.get(text.replace(" or ", "/").replace(" ", ""))
 

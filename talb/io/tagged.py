@@ -9,7 +9,7 @@ from talb.io.cells import text_of
 from talb.io.drafts import ONE_SIDED, Draft, Entry, StatedCycle
 from talb.io.durations import Notation, read_duration, read_whole_number
 from talb.io.findings import CellError, Findings, listed, quoted
-from talb.io.limits import MAX_ROWS, check_task_count
+from talb.io.limits import MAX_LINES, check_task_count
 from talb.io.sides import read_side
 from talb.io.task_ids import TaskIds
 
@@ -46,14 +46,10 @@ def is_in2(text: str) -> bool:
 
 
 def _lines(text: str) -> list[_Line]:
-    numbered = enumerate(text.split("\n"), 1)
-    lines = []
-    for number, line in numbered:
-        if line and (clean := text_of(line)):
-            lines.append(_Line(f"line {number}", clean))
-            if len(lines) > 4 * MAX_ROWS:
-                raise InputError(f"the file is past the limit of {4 * MAX_ROWS:,} lines")
-    return lines
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"the file is past the limit of {MAX_LINES:,} lines")
+    cleaned = enumerate(map(text_of, text.split("\n")), 1)
+    return [_Line(f"line {number}", line) for number, line in cleaned if line]
 
 
 def tagged_draft(text: str, findings: Findings) -> Draft:

@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import cached_property
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
@@ -71,13 +72,23 @@ class TaskIds:
 
     def __init__(self, ids: Iterable[str]) -> None:
         self.ids = dict.fromkeys(ids)
-        self._alike: dict[str, list[str]] = defaultdict(list)
-        for task in self.ids:
-            self._alike[_loose(task)].append(task)
-        self._shapes = {_shape(task) for task in self.ids}
-        self._wordy = any("aaa" in shape and "9" not in shape for shape in self._shapes)
         separators = (len(SEPARATOR.findall(task[:MAX_ID_LENGTH])) for task in self.ids)
         self._most_parts = 1 + max(separators, default=0)
+
+    @cached_property
+    def _alike(self) -> dict[str, list[str]]:
+        alike = defaultdict(list)
+        for task in self.ids:
+            alike[_loose(task)].append(task)
+        return alike
+
+    @cached_property
+    def _shapes(self) -> set[str]:
+        return {_shape(task) for task in self.ids}
+
+    @cached_property
+    def _wordy(self) -> bool:
+        return any("aaa" in shape and "9" not in shape for shape in self._shapes)
 
     def find(self, text: str) -> str | None:
         """The one task that this text names."""
@@ -89,9 +100,7 @@ class TaskIds:
     def says_nothing(self, cell: Cell) -> bool:
         """Whether the cell is one of the ways to write "no task"."""
         text = text_of(cell)
-        if text in self.ids or (text[:1] == "0" and self.find(text)):
-            return False
-        return is_dash(text) or text.casefold() in _NOTHING
+        return (is_dash(text) or text.casefold() in _NOTHING) and not self.find(text)
 
     def names_tasks(self, cell: Cell) -> bool:
         """Whether the cell is a plain list of known ids."""
@@ -188,6 +197,8 @@ class TaskIds:
         text = text_of(cell)
         if len(text) > 2 and text[0] + text[-1] in ("[]", "()", "{}"):
             yield from map(Reading, self._splits(re.sub("['\"]", "", text[1:-1])))
+        if " and " in text:
+            yield from map(Reading, self._splits(text.replace(" and ", ", ")))
         if len(text) > 40:
             return
         number = f"{cell:.15g}" if isinstance(cell, float) else text
@@ -214,7 +225,10 @@ def _unchained(chain: tuple) -> Ids:
 
 def _respelling(text: str, ids: Ids) -> str | None:
     """Whether a match deserves a notice: 3 for 3.0 does not, 007 for 7 does."""
-    words = {re.sub(r"\.0+$", "", word) for word in _LEVELS[-1].findall(text)}
+    written = _LEVELS[-1].findall(text)
+    if tuple(written) == ids:
+        return None
+    words = {re.sub(r"\.0+$", "", word) for word in written}
     same = all(
         re.sub(r"\.0+$", "", task) in words or (SEPARATOR.search(task) and task in text)
         for task in ids

@@ -20,11 +20,17 @@ _TOTAL = re.compile(
     r"(grand |sub ?)?(totals?|sum|summe|gesamt|totale|totaal|suma|σ|合计|合計|итого)"
     r"( of)?( all| task| tasks| work| processing)?( times?| content| duration)?"
 )
+_STATISTIC = re.compile(r"(average|avg|mean|median|max|maximum|min|minimum)( task)?( time)?")
 
 
 def is_total_label(text: str) -> bool:
     """Whether the text is "Total", "Sum of times" or the like."""
     return text == "∑" or bool(_TOTAL.fullmatch(header_words(text)))
+
+
+def is_summary_label(text: str) -> bool:
+    """Whether the text labels a figure that is worked out from the rows above."""
+    return is_total_label(text) or bool(_STATISTIC.fullmatch(header_words(text)))
 
 
 def spilling_column(table: Table) -> int | None:
@@ -115,7 +121,7 @@ class RowSorter:
                 self.findings.notice(f"{place}: taken for the cycle time, not a task", "such rows")
             elif self._is_total(row, name):
                 rows.totals.append(row)
-            elif self._is_remark(row):
+            elif self._is_remark(row) or (is_summary_label(name) and len(row.filled()) == 2):
                 text = quoted(text_of(row.cell(row.filled()[0])))
                 self.findings.notice(
                     f"{self.table.row_place(row)}: skipped {text}, which is not a task",
@@ -123,7 +129,31 @@ class RowSorter:
                 )
             else:
                 rows.tasks.append(row)
+        self._review_last_rows(rows)
         return rows
+
+    def _review_last_rows(self, rows: SortedRows) -> None:
+        """With no side to give it away, a closing "All tasks, 58" looks like any other task."""
+        if self.table.columns("side") or not self.mentioned or not self.table.grid.may_spill:
+            return
+        count = len(rows.tasks)
+        while count and self._is_loose_label(rows.tasks[count - 1]):
+            count -= 1
+        usual = TaskIds(text_of(row.cell(self.id_column)) for row in rows.tasks[:count])
+        for row in rows.tasks[count:] if count else ():
+            name = text_of(row.cell(self.id_column))
+            if usual.is_remark(name):
+                self.findings.problem(
+                    self.table.place(row, self.id_column),
+                    f"{quoted(name)} is unlike the other ids and is tied to no task. If the row is "
+                    "a summary, remove it; if it is a task, move it up",
+                )
+
+    def _is_loose_label(self, row: Row) -> bool:
+        name = text_of(row.cell(self.id_column))
+        is_words = bool(re.search(r"[^\W\d]{3}", name))
+        bare = set(row.filled()) == {self.id_column, self.time_column}
+        return is_words and bare and name not in self.mentioned
 
     def _lists(self, row: Row) -> str:
         texts = (text_of(row.cell(column)) for column in self.table.columns(*LISTS))

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from talb.core.errors import InputError
 from talb.io.cells import is_dash, prose_of, text_of
+from talb.io.column_review import ColumnReview
 from talb.io.cycle_cells import stated_cycles
 from talb.io.drafts import ONE_SIDED, Draft, Entry
 from talb.io.durations import (
@@ -18,7 +19,7 @@ from talb.io.durations import (
 )
 from talb.io.findings import CellError, Findings, listed, quoted
 from talb.io.grids import Row
-from talb.io.headers import PRECEDENCE_HINT, TASKS, header_words
+from talb.io.headers import TASKS, header_words
 from talb.io.limits import check_task_count
 from talb.io.sides import read_side, side_named
 from talb.io.spills import SpillMender
@@ -53,6 +54,7 @@ class _TaskTable:
         mender = SpillMender(table, self.kinds.tasks, spilling_column(table), self.ids, findings)
         self.rows = mender.mended()
         mender.report_doubts(self.rows)
+        self.side_columns = self._side_columns()
         self.notation = Notation.of(
             (row.cell(self.time_column) for row in self.rows),
             table.title(self.time_column),
@@ -65,7 +67,8 @@ class _TaskTable:
         unit = self._read_times(entries)
         self._read_sides(entries)
         self._read_precedence(entries)
-        self._review_other_columns(self._read_descriptions(entries))
+        used = {self.id_column, self._read_descriptions(entries), *self.side_columns}
+        ColumnReview(self.table, self.rows, self.ids, self.findings).review(used)
         self._review_totals(entries, unit)
         return Draft(
             [entry for entry in entries if entry.id],
@@ -137,8 +140,20 @@ class _TaskTable:
         for example in examples.values():
             self.findings.notice(example)
 
-    def _read_sides(self, entries: list[Entry]) -> None:
+    def _side_columns(self) -> list[int]:
+        """Those that are filled in, and a bare "Code" that mostly repeats the first of them."""
         columns = [column for column in self.table.columns("side") if self._values(column)]
+        for column in self.table.columns("counter") if columns else ():
+            if header_words(self.table.title(column)) == "code" and column != self.id_column:
+                pairs = [(row.cell(column), row.cell(columns[0])) for row in self.rows]
+                if 4 * sum(side_named(code) == side_named(side) for code, side in pairs) >= 3 * len(
+                    pairs
+                ):
+                    columns.append(column)
+        return columns
+
+    def _read_sides(self, entries: list[Entry]) -> None:
+        columns = self.side_columns
         if not columns and entries:
             state = "the side column is empty" if "side" in self.table.roles else "no side column"
             self.findings.notice(f"{state}, {ONE_SIDED}")
@@ -190,11 +205,9 @@ class _TaskTable:
                     f"{listed(ids)} ({repair})",
                     "lists were recovered",
                 )
-            for name in ids:
-                if name in self.ids.ids:
-                    names.append(name)
-                else:
-                    self._fault(row, column, f"task {entry.id} has unknown {role[:-1]} {name[:60]}")
+            names += [name for name in ids if name in self.ids.ids]
+            if unknown := listed(name[:60] for name in ids if name not in self.ids.ids):
+                self._fault(row, column, f"task {entry.id} has unknown {role[:-1]} {unknown}")
         if count not in (None, len(set(names))) and len(self.findings.problems) == faults:
             cause = f"the count says {count} {role}, but the list has {len(set(names))}"
             self._fault(row, columns[0], cause)
@@ -222,58 +235,6 @@ class _TaskTable:
 
     def _values(self, column: int) -> list[str]:
         return [text for row in self.rows if (text := text_of(row.cell(column)))]
-
-    def _review_other_columns(self, description: int | None) -> None:
-        """Say which columns were ignored, and refuse to ignore one that may hold a constraint."""
-        table = self.table
-        spare = table.columns("id", "task", "counter", "name", "description")
-        ignored = [n for n in (*table.unknown, *spare) if n not in (self.id_column, description)]
-        ignored = [column for column in sorted(ignored) if self._values(column)]
-        width = min(max((len(row.cells) for row in self.rows), default=0), table.named[-1])
-        unnamed = [column for column in range(width) if not table.title(column)]
-        for column in [*table.unknown, *unnamed]:
-            if role := self._suspected_role(column):
-                self._fault(
-                    table.header,
-                    column,
-                    f"this column may hold the {role}, but talb does not know its header. If so, "
-                    f"rename it or give --columns {role}=HEADER; if not, {self._denial(role)}",
-                )
-        if ignored:
-            titles = listed(quoted(table.title(column)) for column in ignored)
-            self.findings.notice(f"ignored the column{'s' * (len(ignored) > 1)} {titles}")
-        if table.columns(*LISTS):
-            if len(self.rows) > 1 and not any(map(self._values, table.columns(*LISTS))):
-                self.findings.notice("no task has predecessors: any order is allowed")
-        elif self.rows:
-            self.findings.notice("no column of predecessors or successors: any order is allowed")
-            for column in table.columns("count", "successor count"):
-                if not table.mapped & set(LISTS) and set(self._values(column)) - {"0"}:
-                    self._fault(table.header, column, "there are counts, but no column of lists")
-
-    def _denial(self, role: str) -> str:
-        columns = self.table.columns(role)
-        header = self.table.title(columns[0]) if columns else "none"
-        return f'give --columns "{role}={header}"'
-
-    def _suspected_role(self, column: int) -> str | None:
-        table, values = self.table, self._values(column)
-        if not values:
-            return None
-        if not table.columns("side") and "side" not in table.mapped:
-            sides = sum(bool(side_named(text)) and not text[0].isdecimal() for text in values)
-            if 2 * sides > len(values):
-                return "side"
-        if table.mapped & set(LISTS):
-            return None
-        lists = [text for text in values if not self.ids.says_nothing(text)]
-        named = sum(map(self.ids.names_tasks, lists))
-        if named and PRECEDENCE_HINT.search(header_words(table.title(column))):
-            return "predecessors"
-        # Some task comes first, so a column of lists has an empty one.
-        has_start = len(lists) < len(self.rows)
-        has_lists = any(self._values(column) for column in table.columns(*LISTS))
-        return "predecessors" if has_start and 2 * named > len(lists) and not has_lists else None
 
     def _review_totals(self, entries: list[Entry], unit: str | None) -> None:
         times = [entry.time for entry in entries if entry.time is not None]

@@ -64,6 +64,9 @@ SAME = {
     "spill over a blank": "task,time,side,preds,notes\n1,2.5,L,,\n2,3,R,,\n3,4,E,1,2,\n4,1,L,3,\n",
     "spill to a blank": "task,preds,time,side,x\n1,,2.5,L,\n2,,3,R,\n3,1,2,4,E,\n4,3,1,L,\n",
     "level column": "task,time,side,preds,level\n1,2.5,L,,0\n2,3,R,,0\n3,4,E,1 2,1\n4,1,L,3,2\n",
+    "average": CLEAN + "Average,2.6,,\n",
+    "and": CLEAN.replace("1 2", "1 and 2"),
+    "bare code": "task,time,side,Code,preds\n1,2.5,L,1,\n2,3,R,2,\n3,4,E,3,1 2\n4,1,L,1,3\n",
     "remark under no header": CLEAN.replace("L,3", "L,3,ask the supplier"),
     "list as number": CLEAN.replace("1 2", "1.2"),
     "list as date": CLEAN.replace("1 2", "2-Jan"),
@@ -119,6 +122,9 @@ REFUSED = {
     "id,preds,time,description\n1,,1,Weld\n2,,1,\n3,1,2,4\n": '(time): "2" is a task id',
     "id,preds,time,description\n1,,1,Weld\n3,1,9,4,Cut\n": '"Cut" is under no header',
     "id,time,description\n1,2,5,Weld\n": '"Weld" is under no header',
+    "id,time,Needs\n1,2,start\n2,3,1\n3,1,1+2\n": "may hold the predecessors",
+    "id,time,Code\n1,2,1\n2,3,3\n3,1,3\n4,1,2\n": "may hold the side",
+    "id,time,preds\n1,2,\n2,3,1\nAll tasks,5,\n": '"All tasks" is unlike the other ids',
     "id,time,preds,predecesors\n1,1,,\n2,1,1,\n3,1,,1\n": "may hold the predecessors",
     "id,time\nA,1\n\nid,time,side\nB,1,L\n": "two tables, at row 1 and row 4",
     "id,time\nWeld,1\nPaint\n": "row 3, cell B3 (time): the time is missing",
@@ -224,6 +230,10 @@ def test_the_papers_redundant_columns_are_cross_checked(refusal):
     assert "count says 2 predecessors, but the list has 1" in refusal(
         paper_table().replace("5, 6", "5")
     )
+
+
+def test_a_bare_code_column_is_cross_checked(refusal):
+    assert "the side columns disagree" in refusal(SAME["bare code"].replace("R,2", "R,1"))
 
 
 def test_no_side_column_is_a_one_sided_line(read):
