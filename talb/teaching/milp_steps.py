@@ -23,7 +23,8 @@ _MODELS = {
     sweep.FULL: "Full model",
     sweep.SHORTER: "Full model, fewer positions",
 }
-_POLL_SECONDS = 0.1
+# After Ctrl-C, how long the solver may take to wind down and tell the end of the story.
+_PATIENCE_SECONDS = 0.5
 
 
 def explain_milp(run: Run) -> Iterator[str]:
@@ -55,12 +56,12 @@ def _next_line(
 ) -> str | BaseException | None:
     while True:
         try:
-            return lines.get(timeout=_POLL_SECONDS)
+            return lines.get(timeout=_PATIENCE_SECONDS)
         except queue.Empty:
-            continue
+            if run.is_interrupted:
+                return None
         except KeyboardInterrupt:
             run.interrupt()
-            return None
 
 
 def _story(run: Run) -> Iterator[str]:
@@ -127,7 +128,7 @@ def _skip_text(problem: Problem, visits: list[Visit]) -> str:
     if first.state == sweep.TOO_LARGE:
         return f"{counts}: left open with {bounds}. The model would be too large to help."
     if first.state == sweep.NO_TIME:
-        return f"{counts}: left open with {bounds}. The time is up."
+        return f"{counts}: left open with {bounds}. The run stopped first."
     return (
         f"{counts}: skipped. With {bounds} ({first.source}), nothing here beats "
         f"the {_time(problem, first.best)} already known."

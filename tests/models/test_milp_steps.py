@@ -43,7 +43,7 @@ def test_the_story_ends_as_the_method_does(seed):
 
 def test_counts_without_time_are_left_open():
     text = "\n".join(explain_milp(Run(talb.read("P47"), Settings(time_limit=0.001))))
-    assert "The time is up" in text and "not proven" in text
+    assert "The run stopped first" in text and "not proven" in text
 
 
 def test_a_failure_reaches_the_reader(monkeypatch):

@@ -10,6 +10,7 @@ import pytest
 from cases import points
 
 import talb
+from talb import warm_milp
 from talb.core.run import Run
 from talb.core.settings import Settings
 from talb.models import answering, highs
@@ -60,6 +61,12 @@ def test_a_tiny_time_limit_still_gives_a_line():
     result = talb.solve(talb.read("P47"), "milp", time_limit=0.001)
     assert result.front and not any(point.proven for point in result.front)
     assert result.status == "time-limit" and not result.complete and not result.warnings
+
+
+def test_there_is_a_line_before_any_kernel_has_loaded(monkeypatch):
+    monkeypatch.setattr(warm_milp, "_priority_rules", lambda run: run.interrupt())
+    result = talb.solve(talb.read("P47"), "milp")
+    assert [point.source for point in result.front] == ["next-fit"] and not result.warnings
 
 
 def test_bounds_stay_valid_wherever_the_solve_is_cut_short():
