@@ -103,7 +103,7 @@ def print_variant(name: str, variant: Measurement, headline: Measurement) -> Non
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--headline", action="store_true", help="skip the ideas")
-    parser.add_argument("--cap", type=float, default=28, help="seconds for each variant")
+    parser.add_argument("--cap", type=float, default=30, help="seconds for each variant")
     parser.add_argument("--seed", type=int, default=0, help="seeds HiGHS")
     arguments = parser.parse_args()
     with fresh_processes(1) as pool:

@@ -11,19 +11,16 @@ from talb.models.answering import SOURCE, Answer, answer
 from talb.models.question import Question, is_two_sided
 from talb.models.size import estimated_rows, is_practical, is_trusted, untrusted_reason
 from talb.models.tightening import Tightening
-from talb.models.windows import load_window
 
 # The models tried at a count, in this order. The last is for a line that is already settled.
-LONE, AT_BOUND, FULL, SHORTER = "lone", "at-bound", "full", "shorter"
+LONE, FULL, SHORTER = "lone", "full", "shorter"
 # What a visit finds.
 OPEN, CLOSED, TOO_LARGE, NO_TIME, LONG = "open", "closed", "too-large", "no-time", "long"
 
-_SHARE_OF_TIME = {LONE: 1 / 2, AT_BOUND: 1 / 2, FULL: 1.0}
+_LONE_SHARE_OF_TIME = 0.5
 _COUNTS_SHARING_TIME = 3
 _LEAST_SECONDS = 2.0
 _LEAST_SECONDS_PER_ROW = 0.001
-# In a larger model, HiGHS neither finds a line at the bound nor shows that there is none.
-_MOST_ROWS_AT_BOUND = 10_000
 # Floor space only breaks ties, so it gets little: a count of nodes, which lets a seed repeat.
 _SHORTENING_NODES = 100
 _SHORTENING_SECONDS = 2.0
@@ -108,10 +105,10 @@ class Sweep:
         def unwanted() -> bool:
             return cancelled() or not self._is_open(count) or self.run.should_stop()
 
-        for kind in (LONE, AT_BOUND, FULL):
+        for kind in (LONE, FULL):
             kinds, left = self._next_kinds(count), deadline - time.monotonic()
             if kind in kinds and not unwanted() and left > 0:
-                share = 1 if kind == kinds[-1] else _SHARE_OF_TIME[kind]
+                share = 1 if kind == kinds[-1] else _LONE_SHARE_OF_TIME
                 yield self._solve(kind, count, left * share, unwanted)
 
     def _shorten_lines(self) -> Iterator[Visit | Solve]:
@@ -147,29 +144,18 @@ class Sweep:
         if worth_lone and is_practical(self.problem, count, lone=True):
             kinds.append(LONE)
         if self._floor(count) < best and is_practical(self.problem, count):
-            if self._tries_bound(count):
-                kinds.append(AT_BOUND)
             kinds.append(FULL)
         return kinds
 
-    def _tries_bound(self, count: int) -> bool:
-        """Only where the model is small, and the bound narrows the load window."""
-        if not self.tightening.bound_first:
-            return False
-        if estimated_rows(self.problem, count) > _MOST_ROWS_AT_BOUND:
-            return False
-        cutoffs = (self._floor(count), self.ledger.best(count) - 1)
-        return len({load_window(self._question(count, cutoff)) for cutoff in cutoffs}) > 1
-
     def _solve(self, kind: str, count: int, seconds: float, unwanted: Callable[[], bool]) -> Solve:
         started = time.monotonic()
-        cutoff = self._floor(count) if kind == AT_BOUND else self.ledger.best(count) - 1
+        cutoff = self.ledger.best(count) - 1
         question = replace(self._question(count, cutoff), lone=kind == LONE)
         reply = self._ask(question, seconds, unwanted, {})
         searched = math.inf if reply.fault else reply.bound
         if reply.finished:
             searched = max(searched, min(reply.found, cutoff + 1))
-        key = (count, LONE if kind == LONE else FULL)
+        key = (count, kind)
         self._searched[key] = max(searched, self._searched.get(key, 0))
         if kind != LONE:
             _record_bound(self.run, count, reply)

@@ -14,5 +14,4 @@ class Tightening:
     symmetry_breaking: bool = True
     integer_objective: bool = True
     lone_first: bool = True
-    bound_first: bool = True
     tuned_options: bool = True

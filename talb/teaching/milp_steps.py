@@ -19,7 +19,6 @@ from talb.warm_milp import warm_start
 
 _MODELS = {
     sweep.LONE: "Lone model",
-    sweep.AT_BOUND: "Full model, at the bound",
     sweep.FULL: "Full model",
     sweep.SHORTER: "Full model, fewer positions",
 }

@@ -13,7 +13,7 @@ import talb
 from talb import warm_milp
 from talb.core.run import Run
 from talb.core.settings import Settings
-from talb.models import answering, highs
+from talb.models import answering, highs, sweep
 from talb.models.size import is_practical
 from talb.models.sweep import close_count, recheck_bound, solve_milp
 
@@ -51,7 +51,8 @@ def test_a_limit_on_positions_can_leave_no_line():
     assert result.complete and not result.front
 
 
-def test_the_line_is_made_short():
+def test_the_line_is_made_short(monkeypatch):
+    monkeypatch.setattr(sweep, "_SHORTENING_SECONDS", 600)
     (point,) = talb.solve(talb.read("P19"), "milp", time_limit=600).front
     assert point.positions == 8
     assert points(talb.solve(talb.read("P19"), "milp", max_positions=7)) == [(12, 2.9)]
