@@ -155,8 +155,8 @@ def _expand(
         if listing:
             meter[FUEL] -= _shuffle(frontier.available, available, priority, style, dive, random)
             meter[FUEL] -= start_subsets(
-                tasks, frontier, available, direction, side, most, subsets, forest
-            )
+                tasks, frontier, available, direction, side, most, tasks.capacity - goal.low, subsets, forest,
+            )  # fmt: skip
             meter[FUEL] -= tabulate_sums(tasks.times, most, subsets)
         wanted = 1 + budget // _FUEL_PER_LISTED_CHILD if is_starved else 1
         while wanted:

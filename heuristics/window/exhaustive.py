@@ -131,6 +131,22 @@ def _extremes(windows: Windows, bits: int) -> tuple[int, int]:
 
 
 @step
+def _position_limits(
+    windows: Windows, bits: int, capacity: int, work: int, added: int, rest: int
+) -> tuple[int, int, int]:
+    """Over these windows: the next position's least and most work, and its least single load."""
+    least, most, lightest = work + 1, 0, capacity
+    for number in range(windows.number):
+        low = windows.low + number * windows.stride
+        high = min(capacity, low + windows.width)
+        first, last = max(added * low, work - rest * high), min(added * high, work - rest * low)
+        if bits >> number & 1 and first <= last:
+            least, most = min(least, first), max(most, last)
+            lightest = min(lightest, max(low, first - (added - 1) * high))
+    return least, most, lightest
+
+
+@step
 def _expand(
     tasks: Tasks,
     route: Route,
@@ -160,13 +176,15 @@ def _expand(
     meter[FUEL] -= 3 * len(tasks.times)
     left, right, either = frontier.side_work[0], frontier.side_work[1], frontier.side_work[2]
     work = left + right + either
-    least, most = max(added * low, work - rest * high), min(added * high, work - rest * low)
-    if least > most or (added == 2 and min(left, right) + either < low):
+    least, most, lightest = _position_limits(
+        windows, records[state, WINDOWS], tasks.capacity, work, added, rest
+    )
+    if least > most or (added == 2 and min(left, right) + either < lightest):
         return
     for side in range(LEFT if added == 1 else EITHER, EITHER + added - 1):
         meter[FUEL] -= start_subsets(
-            tasks, frontier, available, direction, side, most, subsets, forest
-        )
+            tasks, frontier, available, direction, side, most, tasks.capacity - lightest, subsets, forest,
+        )  # fmt: skip
         if side == RIGHT and subsets.cursor[SIDE_BOUND] == 0:
             continue  # Tasks of side E alone were all tried on the left.
         meter[FUEL] -= tabulate_sums(tasks.times, most, subsets)

@@ -25,6 +25,7 @@ class Subsets(NamedTuple):
     candidates: np.ndarray
     taken: np.ndarray
     subtree_end: np.ndarray
+    barred: np.ndarray
     work_from: np.ndarray
     reach: np.ndarray
 
@@ -49,6 +50,7 @@ def new_subsets(size: int) -> tuple[Subsets, Forest]:
         next(indices),
         next(indices),
         next(indices),
+        np.zeros(size + 1, np.bool_),
         np.zeros(size + 1, np.int64),
         np.zeros(_TABLE_WORDS, np.uint64),
     )
@@ -63,12 +65,14 @@ def start_subsets(
     direction: int,
     side: int,
     high: int,
+    spare_time: int,
     subsets: Subsets,
     forest: Forest,
 ) -> int:
     """List the tasks that one workstation on `side` could take (EITHER: both of a position).
 
-    The last available task is tried first. Returns the steps spent.
+    Their work is at most `high`, and of two workstations neither may stand still for more than
+    `spare_time`. The last available task is tried first. Returns the steps spent.
     """
     pending = count = steps = side_bound = 0
     for index in range(available):
@@ -105,6 +109,12 @@ def start_subsets(
             subsets.subtree_end[parent] = end
         for arc in range(tasks.arc_start[direction, task], tasks.arc_start[direction, task + 1]):
             forest.freed[tasks.arcs[direction, arc]] = 0
+    for index in range(count):
+        # While a task runs, the operator opposite can only do what is neither before nor after it.
+        task = subsets.candidates[index]
+        after = subsets.work_from[index + 1] - subsets.work_from[subsets.subtree_end[index]]
+        alongside = subsets.work_from[0] - forest.weight[task] - after
+        subsets.barred[index] = side == EITHER and tasks.times[task] - alongside > spare_time
     for field in range(len(subsets.cursor)):
         subsets.cursor[field] = 0
     subsets.cursor[CANDIDATES], subsets.cursor[SIDE_BOUND] = count, side_bound
@@ -161,8 +171,10 @@ def tabulate_sums(times: np.ndarray, high: int, subsets: Subsets) -> int:
         whole, bits = time >> 6, np.uint64(time & 63)
         row = reach[index * words : (index + 1) * words]
         taking, skipping = reach[(index + 1) * words :], reach[subsets.subtree_end[index] * words :]
-        for word in range(whole):
+        for word in range(words if subsets.barred[index] else whole):
             row[word] = skipping[word]
+        if subsets.barred[index]:
+            continue
         row[whole] = skipping[whole] | taking[0] << bits
         row, skipping, upper = row[whole + 1 :], skipping[whole + 1 :], taking[1:]
         for word in range(len(row)):
@@ -208,7 +220,7 @@ def next_subset(
         meter[FUEL] -= 4
         if not is_spent(meter) and _in_reach(subsets, index, max(1, low - work), high - work):
             task = subsets.candidates[index]
-            blocked = work + tasks.times[task] > high
+            blocked = subsets.barred[index] or work + tasks.times[task] > high
             for arc in range(tasks.arc_start[back, task], tasks.arc_start[back, task + 1]):
                 blocked |= remains[tasks.arcs[back, arc]] != 0
             if blocked:
