@@ -15,7 +15,7 @@ FUEL, STOP = 0, 1
 class Tasks(NamedTuple):
     """Tasks numbered in a topological order.
 
-    Row FORWARD of the arcs holds each task's successors, and row BACKWARD its predecessors.
+    `arcs` holds task 0's successors, then its predecessors, then task 1's successors, and so on.
     """
 
     times: np.ndarray
@@ -24,6 +24,7 @@ class Tasks(NamedTuple):
     arc_start: np.ndarray
     arcs: np.ndarray
     capacity: int
+    size: int
 
 
 class Route(NamedTuple):
@@ -41,15 +42,15 @@ def task_arrays(problem: Problem) -> Tasks:
     number = {task: index for index, task in enumerate(order)}
     both_ways = (problem.successors, problem.predecessors)
     times = np.array([problem.times[task] for task in order], dtype=np.int64)
-    degrees = [[0, *(len(arcs[task]) for task in order)] for arcs in both_ways]
-    targets = [[number[other] for task in order for other in arcs[task]] for arcs in both_ways]
+    neighbours = [arcs[task] for task in order for arcs in both_ways]
     return Tasks(
         times=times,
         sides=np.array([problem.sides[task] for task in order], dtype=np.uint8),
-        longest_first=np.argsort(-times, kind="stable").astype(np.uint32),
-        arc_start=np.cumsum(degrees, axis=1).astype(np.uint32),
-        arcs=np.array(targets, dtype=np.uint32),
+        longest_first=np.argsort(-times, kind="stable").astype(np.int64),
+        arc_start=np.cumsum([0, *map(len, neighbours)]).astype(np.int64),
+        arcs=np.array([number[task] for tasks in neighbours for task in tasks], dtype=np.int64),
         capacity=problem.capacity,
+        size=problem.size,
     )
 
 
@@ -64,6 +65,13 @@ def set_members(words: np.ndarray, size: int) -> np.ndarray:
     """The inverse of `bit_set`."""
     tasks = np.arange(size)
     return np.flatnonzero((words[tasks >> 6] >> (tasks & 63)) & 1)
+
+
+@step
+def arcs_of(tasks: Tasks, task: int, direction: int) -> range:
+    """Where `tasks.arcs` holds the task's successors (FORWARD) or predecessors (BACKWARD)."""
+    row = 2 * task + direction
+    return range(tasks.arc_start[row], tasks.arc_start[row + 1])
 
 
 @step

@@ -16,13 +16,13 @@ from talb.heuristics.window.arrays import (
     uniform,
 )
 from talb.heuristics.window.dive import Dive, Goal, Style, fill_position
-from talb.heuristics.window.jit import kernel, step
+from talb.heuristics.window.jit import inlined, kernel, step, unchecked
 from talb.heuristics.window.pairs import Pair, split_pair
-from talb.heuristics.window.remaining import Frontier, open_frontier, rest_limits
+from talb.heuristics.window.remaining import open_frontier, rest_limits
+from talb.heuristics.window.scratch import Scratch
 from talb.heuristics.window.subsets import (
     SIZE,
     WORK,
-    Forest,
     Subsets,
     next_subset,
     start_subsets,
@@ -52,7 +52,6 @@ class Beam(NamedTuple):
     sizes: np.ndarray
     seen: np.ndarray
     child: np.ndarray
-    side_meter: np.ndarray
     tally: np.ndarray
 
 
@@ -75,19 +74,16 @@ def search_beam(
     aim: Aim,
     style: Style,
     beam: Beam,
-    frontier: Frontier,
+    scratch: Scratch,
     dive: Dive,
-    subsets: Subsets,
-    forest: Forest,
-    pair: Pair,
     random: np.ndarray,
-    meter: np.ndarray,
 ) -> int:
     """The deepest level reached. If that is the last, its slot 0 ends a line."""
     for level in range(route.workstations + 1):
         beam.sizes[level] = level == 0
     beam.merits[0, 0] = beam.records[0, 0, POSITIONS] = beam.records[0, 0, _EXHAUSTED] = 0
     beam.tally[_TOLERANCE] = aim.high - aim.low
+    bare_tasks, bare_scratch, bare_dive = unchecked(tasks), unchecked(scratch), unchecked(dive)
     deepest = 0
     for level in range(route.workstations):
         if beam.sizes[level] == 0:
@@ -98,19 +94,19 @@ def search_beam(
             budget = (aim.effort << doublings) // beam.sizes[level]
             for slot in range(beam.sizes[level]):
                 _expand(
-                    tasks, route, aim, style, beam, level, slot, budget, doublings > 0,
-                    frontier, dive, subsets, forest, pair, random, meter,
+                    bare_tasks, route, aim, style, beam, level, slot, budget, doublings > 0,
+                    bare_scratch, bare_dive, unchecked(random),
                 )  # fmt: skip
                 if beam.sizes[route.workstations]:
                     return route.workstations
-                if meter[STOP]:
+                if scratch.meter[STOP]:
                     return deepest
             if beam.tally[_CHILDREN] >= aim.brood:
                 break
     return deepest
 
 
-@step
+@inlined
 def _expand(
     tasks: Tasks,
     route: Route,
@@ -121,22 +117,19 @@ def _expand(
     slot: int,
     budget: int,
     is_starved: bool,
-    frontier: Frontier,
+    scratch: Scratch,
     dive: Dive,
-    subsets: Subsets,
-    forest: Forest,
-    pair: Pair,
     random: np.ndarray,
-    meter: np.ndarray,
 ) -> None:
     """Spend about `budget` steps on ways to fill the position after one state."""
-    record, side_meter = beam.records[level, slot], beam.side_meter
+    frontier, subsets, forest, pair, meter, list_meter = scratch
+    record = unchecked(beam.records[level, slot])
     if record[_EXHAUSTED] == _ALL_SIDES:
         return
     direction, rest = direction_at(route, level), route.workstations - level
-    priority, whole = aim.priority[direction], aim.high - aim.low
+    priority, whole = unchecked(aim.priority[direction]), aim.high - aim.low
     available = open_frontier(tasks, beam.sets[level, slot], direction, frontier)
-    meter[FUEL] -= 3 * len(tasks.times)
+    meter[FUEL] -= 3 * tasks.size
     spare_positions = route.max_positions - record[POSITIONS]
     record[_EXHAUSTED] |= _useless_sides(frontier.side_work, rest, spare_positions, aim.low)
     floor = meter[FUEL] - budget
@@ -144,14 +137,14 @@ def _expand(
         meter[FUEL] -= 30
         side = _draw_side(frontier.side_work, record[_EXHAUSTED], style.pair_share, random)
         tolerance = whole if is_starved else beam.tally[_TOLERANCE]
-        goal, ideal = _goal(frontier.side_work, rest, side, aim, tolerance)
+        goal, ideal = _goal(frontier.side_work, rest, side, aim.low, aim.high, tolerance)
         added, load = 1 + side // 2, 0
         if goal.least_work > goal.most_work:
             record[_EXHAUSTED] |= 1 << side
             continue
         listing = uniform(random) < style.subset_share or (goal.is_last and not is_starved)
         least, most = max(goal.least_work, added * goal.low), min(goal.most_work, added * goal.high)
-        side_meter[FUEL] = allowance = max(_LISTING_FUEL, budget // 2)
+        list_meter[FUEL] = allowance = max(_LISTING_FUEL, budget // 2)
         if listing:
             meter[FUEL] -= _shuffle(frontier.available, available, priority, style, dive, random)
             meter[FUEL] -= start_subsets(
@@ -164,11 +157,11 @@ def _expand(
                 wanted, size = 1, fill_position(
                     tasks, frontier, available, direction, goal, style, priority, dive, random, meter
                 )  # fmt: skip
-            elif next_subset(tasks, frontier.remains, direction, least, most, subsets, side_meter):
-                size = _arrange(tasks, goal, direction, subsets, pair, dive.fill, side_meter)
+            elif next_subset(tasks, frontier.remains, direction, least, most, subsets, list_meter):
+                size = _arrange(tasks, goal, direction, subsets, pair, dive.fill, list_meter)
                 wanted += size == 0
             else:
-                complete = side_meter[FUEL] >= 0 and (tolerance == whole or goal.is_last)
+                complete = list_meter[FUEL] >= 0 and (tolerance == whole or goal.is_last)
                 record[_EXHAUSTED] |= complete << side
                 break
             wanted -= 1
@@ -178,7 +171,7 @@ def _expand(
                     frontier.side_work, dive.fill, size, meter,
                 )  # fmt: skip
         if listing:
-            meter[FUEL] -= allowance - side_meter[FUEL]
+            meter[FUEL] -= allowance - list_meter[FUEL]
             for index in range(subsets.cursor[SIZE]):
                 frontier.remains[subsets.candidates[subsets.taken[index]]] = 1
         if beam.sizes[route.workstations]:
@@ -213,18 +206,18 @@ def _draw_side(side_work: np.ndarray, barred: int, pair_share: float, random: np
 
 @step
 def _goal(
-    side_work: np.ndarray, rest: int, side: int, aim: Aim, tolerance: int
+    side_work: np.ndarray, rest: int, side: int, lowest: int, highest: int, tolerance: int
 ) -> tuple[Goal, int]:
     """Loads near the ideal one, which leaves the rest of the work in the middle of the window."""
     added = 1 + side // 2
     work, rest = side_work[LEFT] + side_work[RIGHT] + side_work[EITHER], rest - added
-    least = max(added * aim.low, work - rest * aim.high)
-    most = min(added * aim.high, work - rest * aim.low)
-    ideal = min(max(work - rest * (aim.low + aim.high) // 2, least), most) // added
+    least = max(added * lowest, work - rest * highest)
+    most = min(added * highest, work - rest * lowest)
+    ideal = min(max(work - rest * (lowest + highest) // 2, least), most) // added
     if rest == 0:
-        tolerance = aim.high
-    low = max(aim.low, least - (added - 1) * aim.high, ideal - tolerance)
-    high = min(aim.high, most - (added - 1) * aim.low, ideal + tolerance + added - 1)
+        tolerance = highest
+    low = max(lowest, least - (added - 1) * highest, ideal - tolerance)
+    high = min(highest, most - (added - 1) * lowest, ideal + tolerance + added - 1)
     return Goal(side, low, high, least, most, rest == 0), ideal
 
 
@@ -245,7 +238,7 @@ def _shuffle(
     return steps
 
 
-@step
+@inlined
 def _arrange(
     tasks: Tasks,
     goal: Goal,
@@ -309,7 +302,7 @@ def _keep(
     if is_full and score <= scores[heap[0]]:
         beam.tally[_CHILDREN] += 1
         return load
-    meter[FUEL] -= 2 * len(tasks.times)
+    meter[FUEL] -= 2 * tasks.size
     smallest, largest = rest_limits(tasks, beam.child, work, rest, aim.low, aim.high)
     if (
         smallest < aim.low

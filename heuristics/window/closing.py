@@ -10,13 +10,13 @@ from talb.heuristics.window.context import Context
 from talb.heuristics.window.crew import Crew
 from talb.heuristics.window.efforts import decide
 from talb.heuristics.window.layout import from_point
-from talb.heuristics.window.preparing import prepare_beam, prepare_exhaustive
+from talb.heuristics.window.preparing import prepare_both, prepare_exhaustive
 from talb.heuristics.window.resolving import shorten
 from talb.heuristics.window.searcher import Searcher
 from talb.heuristics.window.steering import Steering
 
 _OPENING_STEPS = 30_000_000
-_OPENING_TASKS = 50
+_OPENING_TASKS = 30
 _SHORTENING_STEPS, _SHORTENING_SECONDS = 60_000_000, 0.4
 _WHOLE_LINE_STEPS = 2_000_000
 
@@ -24,17 +24,18 @@ _WHOLE_LINE_STEPS = 2_000_000
 def close_gaps(run: Run, proves: bool, keep_going: Callable[[Steering], bool]) -> None:
     """Search until the front is complete, time is up, or `keep_going` says no."""
     solve_ranked_positional_weight(run)
-    prepare_exhaustive(run)
     context = Context(run)
     steering = Steering(context, beam=False, exhaustive=proves)
     crew = Crew(context, steering)
-    if run.problem.size <= _OPENING_TASKS:
+    if proves and run.problem.size <= _OPENING_TASKS:
+        prepare_exhaustive(run)
         crew.work_alone(_OPENING_STEPS)
     if run.ledger.open_counts() and not run.should_stop():
-        prepare_beam(run)
+        prepare_both(run)
         steering.beam = True
         run.say("closing the open counts")
         crew.work(lambda: keep_going(steering))
+    prepare_exhaustive(run)
     _shorten_front(context, steering.beam)
 
 

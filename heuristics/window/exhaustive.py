@@ -19,15 +19,14 @@ from talb.heuristics.window.arrays import (
     is_spent,
     set_hash,
 )
-from talb.heuristics.window.jit import kernel, step
+from talb.heuristics.window.jit import inlined, kernel, step, unchecked
 from talb.heuristics.window.pairs import NO_SPLIT, UNDECIDED, Pair, split_pair
-from talb.heuristics.window.remaining import Frontier, open_frontier, rest_limits
+from talb.heuristics.window.remaining import open_frontier, rest_limits
+from talb.heuristics.window.scratch import Scratch
 from talb.heuristics.window.subsets import (
     SIDE_BOUND,
     SIZE,
     WORK,
-    Forest,
-    Subsets,
     next_subset,
     start_subsets,
     tabulate_sums,
@@ -38,7 +37,6 @@ REFUTED, OUT_OF_FUEL, OUT_OF_MEMORY = -1, -2, -3
 # The columns of a state's record.
 WINDOWS, PARENT, PLACED, _POSITIONS, _NEXT = range(5)
 RECORD_WIDTH = 5
-_PAIR_FUEL_SHARE = 200
 
 
 class Windows(NamedTuple):
@@ -62,7 +60,6 @@ class Memory(NamedTuple):
     first: np.ndarray
     tally: np.ndarray
     child: np.ndarray
-    pair_meter: np.ndarray
 
 
 @kernel
@@ -71,18 +68,15 @@ def search_exhaustively(
     route: Route,
     windows: Windows,
     memory: Memory,
-    frontier: Frontier,
-    subsets: Subsets,
-    forest: Forest,
-    pair: Pair,
-    meter: np.ndarray,
+    scratch: Scratch,
+    pair_fuel: int,
 ) -> int:
     """The state at which no task remains, or REFUTED, OUT_OF_FUEL or OUT_OF_MEMORY.
 
-    A position too hard to decide is taken as feasible. That keeps REFUTED sound, and means that
-    a line which is found still has to be scheduled.
+    A position that `pair_fuel` does not decide is taken as feasible. That keeps REFUTED sound,
+    and means that a line which is found still has to be scheduled.
     """
-    pair_fuel = max(meter[FUEL] // _PAIR_FUEL_SHARE, 20_000)
+    bare_tasks, bare_scratch, meter = unchecked(tasks), unchecked(scratch), unchecked(scratch.meter)
     records = memory.records
     for level in range(route.workstations + 1):
         memory.first[level] = -1
@@ -95,10 +89,7 @@ def search_exhaustively(
         for added in range(1, min(level, 2) + 1):
             state = memory.first[level - added]
             while state >= 0:
-                _expand(
-                    tasks, route, windows, memory, state, added,
-                    frontier, subsets, forest, pair, pair_fuel, meter,
-                )  # fmt: skip
+                _expand(bare_tasks, route, windows, memory, state, added, bare_scratch, pair_fuel)
                 if memory.tally[0] == len(records):
                     return OUT_OF_MEMORY
                 if is_spent(meter):
@@ -146,7 +137,7 @@ def _position_limits(
     return least, most, lightest
 
 
-@step
+@inlined
 def _expand(
     tasks: Tasks,
     route: Route,
@@ -154,15 +145,12 @@ def _expand(
     memory: Memory,
     state: int,
     added: int,
-    frontier: Frontier,
-    subsets: Subsets,
-    forest: Forest,
-    pair: Pair,
+    scratch: Scratch,
     pair_fuel: int,
-    meter: np.ndarray,
 ) -> None:
     """Remember every state that one more position with `added` workstations leads to."""
     records, child = memory.records, memory.child
+    frontier, subsets, forest, pair, meter, pair_meter = scratch
     placed = records[state, PLACED] + added
     rest = route.workstations - placed
     # Positions are told apart only where their limit can matter.
@@ -173,7 +161,7 @@ def _expand(
     high = min(tasks.capacity, last_low + windows.width)
     direction = direction_at(route, placed - added)
     available = open_frontier(tasks, memory.sets[state], direction, frontier)
-    meter[FUEL] -= 3 * len(tasks.times)
+    meter[FUEL] -= 3 * tasks.size
     left, right, either = frontier.side_work[0], frontier.side_work[1], frontier.side_work[2]
     work = left + right + either
     least, most, lightest = _position_limits(
@@ -205,12 +193,12 @@ def _expand(
             if known:
                 bits &= ~records[known, WINDOWS]
             if bits and rest:
-                meter[FUEL] -= 2 * len(tasks.times)
+                meter[FUEL] -= 2 * tasks.size
                 smallest, largest = rest_limits(tasks, child, work - load, rest, low, high)
                 bits &= _holding(windows, smallest, largest) if largest <= high else 0
             if bits and added == 2:
                 bits &= _pair_windows(
-                    tasks, windows, bits, size, load, pair, pair_fuel, memory.pair_meter, meter
+                    tasks, windows, bits, size, load, pair, pair_fuel, pair_meter, meter
                 )
             if bits and known:
                 records[known, WINDOWS] |= bits
@@ -243,7 +231,7 @@ def _slot(memory: Memory, placed: int, positions: int) -> int:
     return slot
 
 
-@step
+@inlined
 def _pair_windows(
     tasks: Tasks,
     windows: Windows,

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from talb.core.problem import EITHER, LEFT, RIGHT
-from talb.heuristics.window.arrays import BACKWARD, FORWARD, FUEL, Tasks, is_spent
-from talb.heuristics.window.jit import kernel, step
+from talb.heuristics.window.arrays import BACKWARD, FORWARD, FUEL, Tasks, arcs_of, is_spent
+from talb.heuristics.window.jit import step
 
 NO_SPLIT, UNDECIDED = 0, -1
 
@@ -29,12 +29,6 @@ class Pair(NamedTuple):
 def new_pair(size: int) -> Pair:
     """Room for `size` tasks."""
     return Pair(*np.zeros((len(Pair._fields), size + 1), np.int64))
-
-
-@kernel
-def split_position(tasks: Tasks, size: int, most: int, pair: Pair, meter: np.ndarray) -> bool:
-    """Whether a split with no load above `most` was found."""
-    return split_pair(tasks, size, most, most, pair, meter) > 0
 
 
 @step
@@ -136,8 +130,8 @@ def _order_by_tail(tasks: Tasks, size: int, work: int, pair: Pair, meter: np.nda
 @step
 def _latest(tasks: Tasks, direction: int, task: int, values: np.ndarray) -> int:
     latest = 0
-    for arc in range(tasks.arc_start[direction, task], tasks.arc_start[direction, task + 1]):
-        latest = max(latest, values[tasks.arcs[direction, arc]])
+    for arc in arcs_of(tasks, task, direction):
+        latest = max(latest, values[tasks.arcs[arc]])
     return latest
 
 
@@ -203,8 +197,8 @@ def _next_to_start(
             continue
         time, side = tasks.times[task], pair.side[task]
         start, ready = free_left if side == LEFT else free_right, 1
-        for arc in range(tasks.arc_start[BACKWARD, task], tasks.arc_start[BACKWARD, task + 1]):
-            before = tasks.arcs[BACKWARD, arc]
+        for arc in arcs_of(tasks, task, BACKWARD):
+            before = tasks.arcs[arc]
             if pair.tail[before]:
                 start, ready = max(start, pair.finish[before]), ready & pair.started[before]
         pair.finish[task], pair.ready[task] = start + time, ready

@@ -1,6 +1,9 @@
 """Loading the kernels, which the first run has to compile."""
 
+import sys
+from contextlib import ExitStack, suppress
 from functools import cache
+from subprocess import DEVNULL, Popen
 
 import numpy as np
 
@@ -27,8 +30,21 @@ def prepare_exhaustive(run: Run) -> None:
         _load_exhaustive()
 
 
-def prepare_beam(run: Run) -> None:
-    """Make sure that the beam search starts at once when it is first needed."""
+def prepare_both(run: Run) -> None:
+    """The same for both searches. A second process compiles the beam search meanwhile."""
+    with ExitStack() as helpers:
+
+        def start_helper() -> None:
+            if run.threads > 1:
+                with suppress(OSError):
+                    command = [sys.executable, "-P", "-m", __name__]
+                    helpers.enter_context(
+                        Popen(command, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL)
+                    )
+
+        with compiling(run, "the window searches", start_helper):
+            _load_exhaustive()
+            helpers.close()
     with compiling(run, "the beam search"):
         _load_beam()
 
@@ -36,7 +52,6 @@ def prepare_beam(run: Run) -> None:
 @cache
 def _load_exhaustive() -> None:
     searcher = _two_tasks().searcher()
-    searcher.split(np.arange(2), 1, 1, 0)
     searcher.exhaust(np.arange(2), Route(2, 2, FORWARD, 2), Windows(1, 1, 1, 0), 0)
 
 
@@ -44,3 +59,7 @@ def _load_exhaustive() -> None:
 def _load_beam() -> None:
     context = _two_tasks()
     context.recipes.search(context.searcher(), Request(np.arange(2), 2, 2, 1, 1), 1)
+
+
+if __name__ == "__main__":
+    _load_beam()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from talb.core.problem import LEFT, RIGHT
-from talb.heuristics.window.arrays import Tasks, contains
+from talb.heuristics.window.arrays import Tasks, arcs_of, contains
 from talb.heuristics.window.jit import step
 
 
@@ -23,7 +23,7 @@ def new_frontier(size: int) -> Frontier:
     return Frontier(
         np.zeros(size, np.uint8),
         np.zeros(size, np.int32),
-        np.zeros(size, np.uint32),
+        np.zeros(size, np.int64),
         np.zeros(3, np.int64),
     )
 
@@ -34,15 +34,15 @@ def open_frontier(tasks: Tasks, words: np.ndarray, direction: int, frontier: Fro
     remains, back = frontier.remains, 1 - direction
     for side in range(3):
         frontier.side_work[side] = 0
-    for task in range(len(remains)):
+    for task in range(tasks.size):
         remains[task] = contains(words, task)
     available = 0
-    for task in range(len(remains)):
+    for task in range(tasks.size):
         if remains[task]:
             frontier.side_work[tasks.sides[task]] += tasks.times[task]
             blockers = 0
-            for arc in range(tasks.arc_start[back, task], tasks.arc_start[back, task + 1]):
-                blockers += remains[tasks.arcs[back, arc]]
+            for arc in arcs_of(tasks, task, back):
+                blockers += remains[tasks.arcs[arc]]
             frontier.blockers[task] = blockers
             if blockers == 0:
                 frontier.available[available] = task
@@ -61,7 +61,8 @@ def rest_limits(
     most_low, least_high = work // count, (work + count - 1) // count
     seen = left = right = sixths = halves = previous = before_previous = 0
     unshared = work
-    for task in tasks.longest_first:
+    for rank in range(tasks.size):
+        task = tasks.longest_first[rank]
         if not contains(words, task):
             continue
         time = tasks.times[task]

@@ -20,11 +20,11 @@ from talb.heuristics.window.beam_search import Aim, Beam, search_beam
 from talb.heuristics.window.dive import Style, new_dive
 from talb.heuristics.window.exhaustive import Memory, Windows, search_exhaustively
 from talb.heuristics.window.layout import Layout
-from talb.heuristics.window.pairs import new_pair, split_position
-from talb.heuristics.window.remaining import new_frontier
-from talb.heuristics.window.subsets import new_subsets
+from talb.heuristics.window.scratch import new_scratch
 
 _FUEL_PER_STATE = 150
+_PAIR_FUEL_SHARE, _LEAST_PAIR_FUEL = 200, 20_000
+_AMPLE_FUEL = 1 << 60
 _CALL_FUEL = 100_000
 _BEAM_SAMPLES, _EXHAUSTIVE_SAMPLES = 2, 6
 
@@ -69,11 +69,9 @@ class Searcher:
         self.rng = random.Random(seed)
         self._memory_bytes = memory_bytes
         self._shortest_sums = np.cumsum(np.sort(tasks.times))
-        self._meter = np.zeros(2, np.int64)
+        self._scratch, self._dive = new_scratch(self.size), new_dive(self.size)
+        self._meter = self._scratch.meter
         self._random = np.array([seed], np.int64)
-        self._frontier = new_frontier(self.size)
-        self._subsets, self._forest = new_subsets(self.size)
-        self._dive, self._pair = new_dive(self.size), new_pair(self.size)
 
     @property
     def cancelled(self) -> bool:
@@ -91,9 +89,8 @@ class Searcher:
         beam = self._new_beam(members, route.workstations + 1, aim.high, width)
         self._meter[FUEL] = 0
         depth = search_beam(
-            self.tasks, route, aim, style, beam, self._frontier, self._dive,
-            self._subsets, self._forest, self._pair, self._random, self._meter,
-        )  # fmt: skip
+            self.tasks, route, aim, style, beam, self._scratch, self._dive, self._random
+        )
         self.spent += _CALL_FUEL - int(self._meter[FUEL])
         if depth == route.workstations:
             return Outcome(depth, _trace_beam(beam, route, depth, 0).layout)
@@ -118,7 +115,6 @@ class Searcher:
             sizes=np.empty(levels, np.int64),
             seen=np.zeros(32 << width.bit_length(), np.int64),
             child=np.empty_like(words),
-            side_meter=np.zeros(2, np.int64),
             tally=np.zeros(2, np.int64),
         )
         beam.sets[0, 0] = words
@@ -129,11 +125,8 @@ class Searcher:
     ) -> Outcome:
         """Decide, within `fuel` steps, whether a line has all its loads in one of the windows."""
         memory = self._new_memory(members, route.workstations + 1, fuel)
-        self._meter[FUEL] = fuel
-        state = search_exhaustively(
-            self.tasks, route, windows, memory, self._frontier,
-            self._subsets, self._forest, self._pair, self._meter,
-        )  # fmt: skip
+        self._meter[FUEL], pair_fuel = fuel, max(fuel // _PAIR_FUEL_SHARE, _LEAST_PAIR_FUEL)
+        state = search_exhaustively(self.tasks, route, windows, memory, self._scratch, pair_fuel)
         self.spent += _CALL_FUEL + fuel - int(self._meter[FUEL])
         depth = int(memory.tally[1])
         if state == exhaustive.REFUTED:
@@ -174,7 +167,6 @@ class Searcher:
             first=np.empty(levels, np.int64),
             tally=np.zeros(2, np.int64),
             child=np.empty_like(words),
-            pair_meter=np.zeros(2, np.int64),
         )
         memory.sets[0] = words
         return memory
@@ -200,12 +192,14 @@ class Searcher:
 
     def split(self, members: np.ndarray, low: int, high: int, fuel: int) -> np.ndarray | None:
         """These tasks on the two workstations of one position, if a way is found."""
-        most = min(high, int(self.tasks.times[members].sum()) - low)
-        self._pair.members[: len(members)] = members
-        self._meter[FUEL] = fuel
-        found = split_position(self.tasks, len(members), most, self._pair, self._meter)
-        self.spent += _CALL_FUEL // 5 + fuel - int(self._meter[FUEL])
-        return self._pair.fill[: len(members)].copy() if found else None
+        memory = self._new_memory(members, 3, _FUEL_PER_STATE)
+        route, window = Route(2, 1, FORWARD, 2), Windows(low, 1, 1, high - low)
+        self._meter[FUEL] = _AMPLE_FUEL
+        state = search_exhaustively(self.tasks, route, window, memory, self._scratch, fuel)
+        self.spent += _CALL_FUEL // 2 + _AMPLE_FUEL - int(self._meter[FUEL])
+        # On one position the search tries just one split, so its schedule is still in place.
+        is_scheduled = state > 0 and self._scratch.inner_meter[FUEL] >= 0
+        return self._scratch.pair.fill[: len(members)].copy() if is_scheduled else None
 
 
 def _is_forward(route: Route, level: int) -> bool:

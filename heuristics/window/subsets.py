@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from talb.core.problem import EITHER
-from talb.heuristics.window.arrays import FUEL, Tasks, is_spent
+from talb.heuristics.window.arrays import FUEL, Tasks, arcs_of, is_spent
 from talb.heuristics.window.jit import step
 from talb.heuristics.window.remaining import Frontier
 
-SIZE, WORK, _INDEX, CANDIDATES, _WORDS, SIDE_BOUND = range(6)
+SIZE, WORK, _INDEX, CANDIDATES, _WORDS, SIDE_BOUND = range(_CURSOR_FIELDS := 6)
 _TABLE_WORDS = 1 << 18
 _ONE, _ALL = np.uint64(1), np.uint64(2**64 - 1)
 
@@ -44,15 +44,8 @@ class Forest(NamedTuple):
 
 def new_subsets(size: int) -> tuple[Subsets, Forest]:
     """Room for `size` tasks."""
-    indices = (np.zeros(size + 1, np.uint32) for _ in range(3))
-    subsets = Subsets(
-        np.zeros(6, np.int64),
-        next(indices),
-        next(indices),
-        next(indices),
-        np.zeros(size + 1, np.bool_),
-        np.zeros(size + 1, np.int64),
-        np.zeros(_TABLE_WORDS, np.uint64),
+    subsets = Subsets._make(
+        [*np.zeros((6, size + _CURSOR_FIELDS), np.int64), np.zeros(_TABLE_WORDS, np.uint64)]
     )
     return subsets, Forest(*np.zeros((7, size + 1), np.int64))
 
@@ -87,13 +80,13 @@ def start_subsets(
         task = forest.pending[pending]
         subsets.candidates[count], subsets.subtree_end[count] = task, count + 1
         side_bound += tasks.sides[task] == side
-        for arc in range(tasks.arc_start[direction, task], tasks.arc_start[direction, task + 1]):
-            after = tasks.arcs[direction, arc]
+        for arc in arcs_of(tasks, task, direction):
+            after = tasks.arcs[arc]
             forest.freed[after] += 1
             if not frontier.remains[after] or forest.freed[after] != frontier.blockers[after]:
                 continue
             if _allowed(tasks.sides[after], side):
-                steps += _weigh(tasks, frontier.remains, 1 - direction, np.int64(after), forest)
+                steps += _weigh(tasks, frontier.remains, 1 - direction, after, forest)
                 if forest.weight[after] <= high and forest.head[after] <= tasks.capacity:
                     forest.parent[after] = count
                     forest.pending[pending] = after
@@ -107,15 +100,15 @@ def start_subsets(
         if parent >= 0:
             end = max(subsets.subtree_end[parent], subsets.subtree_end[index])
             subsets.subtree_end[parent] = end
-        for arc in range(tasks.arc_start[direction, task], tasks.arc_start[direction, task + 1]):
-            forest.freed[tasks.arcs[direction, arc]] = 0
+        for arc in arcs_of(tasks, task, direction):
+            forest.freed[tasks.arcs[arc]] = 0
     for index in range(count):
         # While a task runs, the operator opposite can only do what is neither before nor after it.
         task = subsets.candidates[index]
         after = subsets.work_from[index + 1] - subsets.work_from[subsets.subtree_end[index]]
         alongside = subsets.work_from[0] - forest.weight[task] - after
         subsets.barred[index] = side == EITHER and tasks.times[task] - alongside > spare_time
-    for field in range(len(subsets.cursor)):
+    for field in range(_CURSOR_FIELDS):
         subsets.cursor[field] = 0
     subsets.cursor[CANDIDATES], subsets.cursor[SIDE_BOUND] = count, side_bound
     return available + 8 * count + 3 * steps
@@ -130,8 +123,8 @@ def _allowed(own: int, side: int) -> bool:
 def _weigh(tasks: Tasks, remains: np.ndarray, back: int, task: int, forest: Forest) -> int:
     """Set the longest chain up to a task, and the work of all that must come with it."""
     head = weight = blockers = 0
-    for arc in range(tasks.arc_start[back, task], tasks.arc_start[back, task + 1]):
-        before = tasks.arcs[back, arc]
+    for arc in arcs_of(tasks, task, back):
+        before = tasks.arcs[arc]
         if remains[before]:
             head, weight = max(head, forest.head[before]), forest.weight[before]
             blockers += 1
@@ -145,8 +138,8 @@ def _weigh(tasks: Tasks, remains: np.ndarray, back: int, task: int, forest: Fore
         member = forest.walk[visited]
         visited += 1
         weight += tasks.times[member]
-        for arc in range(tasks.arc_start[back, member], tasks.arc_start[back, member + 1]):
-            before = tasks.arcs[back, arc]
+        for arc in arcs_of(tasks, member, back):
+            before = tasks.arcs[arc]
             if remains[before] and not forest.walked[before]:
                 forest.walked[before] = 1
                 forest.walk[found] = before
@@ -161,7 +154,7 @@ def _weigh(tasks: Tasks, remains: np.ndarray, back: int, task: int, forest: Fore
 def tabulate_sums(times: np.ndarray, high: int, subsets: Subsets) -> int:
     """Build the subset-sum tables, unless they would be too large. Returns the steps spent."""
     count, words, reach = subsets.cursor[CANDIDATES], (high >> 6) + 1, subsets.reach
-    if (count + 1) * words > len(reach):
+    if (count + 1) * words > _TABLE_WORDS:
         return 0
     subsets.cursor[_WORDS] = words
     for word in range(words):
@@ -169,17 +162,16 @@ def tabulate_sums(times: np.ndarray, high: int, subsets: Subsets) -> int:
     for index in range(count - 1, -1, -1):
         time = times[subsets.candidates[index]]
         whole, bits = time >> 6, np.uint64(time & 63)
-        row = reach[index * words : (index + 1) * words]
-        taking, skipping = reach[(index + 1) * words :], reach[subsets.subtree_end[index] * words :]
+        row, taking = index * words, (index + 1) * words - whole
+        skipping = subsets.subtree_end[index] * words
         for word in range(words if subsets.barred[index] else whole):
-            row[word] = skipping[word]
+            reach[row + word] = reach[skipping + word]
         if subsets.barred[index]:
             continue
-        row[whole] = skipping[whole] | taking[0] << bits
-        row, skipping, upper = row[whole + 1 :], skipping[whole + 1 :], taking[1:]
-        for word in range(len(row)):
-            carried = taking[word] >> _ONE >> (np.uint64(63) - bits)
-            row[word] = skipping[word] | upper[word] << bits | carried
+        reach[row + whole] = reach[skipping + whole] | reach[taking + whole] << bits
+        for word in range(whole + 1, words):
+            carried = reach[taking + word - 1] >> _ONE >> (np.uint64(63) - bits)
+            reach[row + word] = reach[skipping + word] | reach[taking + word] << bits | carried
     return count * (4 + words // 4)
 
 
@@ -220,9 +212,9 @@ def next_subset(
         meter[FUEL] -= 4
         if not is_spent(meter) and _in_reach(subsets, index, max(1, low - work), high - work):
             task = subsets.candidates[index]
-            blocked = subsets.barred[index] or work + tasks.times[task] > high
-            for arc in range(tasks.arc_start[back, task], tasks.arc_start[back, task + 1]):
-                blocked |= remains[tasks.arcs[back, arc]] != 0
+            blocked = subsets.barred[index] != 0 or work + tasks.times[task] > high
+            for arc in arcs_of(tasks, task, back):
+                blocked |= remains[tasks.arcs[arc]] != 0
             if blocked:
                 index = subsets.subtree_end[index]
                 continue
