@@ -11,7 +11,6 @@ import numpy as np
 from talb.core.problem import EITHER, LEFT, RIGHT
 from talb.heuristics.window.arrays import (
     FUEL,
-    STOP,
     Route,
     Tasks,
     copy_words,
@@ -37,6 +36,7 @@ REFUTED, OUT_OF_FUEL, OUT_OF_MEMORY = -1, -2, -3
 # The columns of a state's record.
 WINDOWS, PARENT, PLACED, _POSITIONS, _NEXT = range(5)
 RECORD_WIDTH = 5
+PAIR_FUEL_SHARE = 16
 
 
 class Windows(NamedTuple):
@@ -73,8 +73,9 @@ def search_exhaustively(
 ) -> int:
     """The state at which no task remains, or REFUTED, OUT_OF_FUEL or OUT_OF_MEMORY.
 
-    A position that `pair_fuel` does not decide is taken as feasible. That keeps REFUTED sound,
-    and means that a line which is found still has to be scheduled.
+    To split a position it spends `pair_fuel` or a share of the fuel left, whichever is more. One
+    that stays undecided is taken as feasible. That keeps REFUTED sound, and means that a line
+    which is found still has to be scheduled.
     """
     bare_tasks, bare_scratch, meter = unchecked(tasks), unchecked(scratch), unchecked(scratch.meter)
     records = memory.records
@@ -247,7 +248,8 @@ def _pair_windows(
     first_low, last_low = _extremes(windows, bits)
     most = min(last_low + windows.width, load - first_low)
     enough = min(first_low + windows.width, load - last_low)
-    pair_meter[FUEL], pair_meter[STOP] = pair_fuel, 0
+    pair_fuel = max(pair_fuel, meter[FUEL] // PAIR_FUEL_SHARE)
+    pair_meter[FUEL] = pair_fuel
     larger = split_pair(tasks, size, most, enough, pair, pair_meter)
     meter[FUEL] -= pair_fuel - pair_meter[FUEL]
     if larger == UNDECIDED:

@@ -9,6 +9,8 @@ from talb.heuristics.window.arrays import BACKWARD, FORWARD, FUEL, Tasks, arcs_o
 from talb.heuristics.window.jit import step
 
 NO_SPLIT, UNDECIDED = 0, -1
+# Members past this many are left out of the bit sets, which only weakens a test.
+_BITS = 63
 
 
 class Pair(NamedTuple):
@@ -24,6 +26,8 @@ class Pair(NamedTuple):
     chosen: np.ndarray
     free_before: np.ndarray
     ready: np.ndarray
+    earlier: np.ndarray
+    later: np.ndarray
 
 
 def new_pair(size: int) -> Pair:
@@ -56,7 +60,7 @@ def split_pair(
     if max(left, right, (work + 1) // 2) > most:
         return NO_SPLIT
     _sort_descending(pair.either, either, tasks.times)
-    best, depth, prepared = NO_SPLIT, 0, False
+    best, depth, prepared, suspect = NO_SPLIT, 0, False, 0
     while depth >= 0 and not is_spent(meter):
         meter[FUEL] -= 3
         if depth == either:
@@ -64,7 +68,11 @@ def split_pair(
                 prepared = True
                 if not _order_by_tail(tasks, size, work, pair, meter):
                     break
-            if _schedule(tasks, size, pair, meter):
+                _relate(tasks, size, pair)
+            squeezed = _squeezed_member(tasks, size, suspect, pair, meter)
+            if squeezed >= 0:
+                suspect = squeezed
+            elif _schedule(tasks, size, pair, meter):
                 best = max(left, right)
                 most = best - 1
                 if best <= enough:
@@ -146,6 +154,49 @@ def _forced_idle(times: np.ndarray, size: int, members: np.ndarray, finish: np.n
             done += min(time, max(0, moment - finish[members[other]] + time))
         idle = max(idle, 2 * moment - done)
     return idle
+
+
+@step
+def _relate(tasks: Tasks, size: int, pair: Pair) -> None:
+    """Per member, the members that must come before it and those after it, as bit sets."""
+    for direction in (BACKWARD, FORWARD):
+        related = pair.earlier if direction == BACKWARD else pair.later
+        for step_number in range(size):
+            index = step_number if direction == BACKWARD else size - 1 - step_number
+            task, bits = pair.members[index], 1 << index if index < _BITS else 0
+            for arc in arcs_of(tasks, task, direction):
+                if pair.tail[tasks.arcs[arc]]:
+                    bits |= related[tasks.arcs[arc]]
+            related[task] = bits
+
+
+@step
+def _squeezed_member(tasks: Tasks, size: int, first: int, pair: Pair, meter: np.ndarray) -> int:
+    """A member that has no room between the work before it and the work after it, or -1.
+
+    The search starts at `first`, because the same member tends to fail again and again.
+    """
+    for offset in range(size):
+        meter[FUEL] -= size
+        index = first + offset - size * (first + offset >= size)
+        task = pair.members[index]
+        left_before = right_before = left_after = right_after = 0
+        for other in range(min(size, _BITS)):
+            time = tasks.times[pair.members[other]] * (other != index)
+            right = time * pair.side[pair.members[other]]
+            is_before, is_after = pair.earlier[task] >> other & 1, pair.later[task] >> other & 1
+            left_before, right_before = (
+                left_before + is_before * (time - right),
+                right_before + is_before * right,
+            )
+            left_after, right_after = (
+                left_after + is_after * (time - right),
+                right_after + is_after * right,
+            )
+        busy = max(left_before, right_before) + max(left_after, right_after)
+        if busy + tasks.times[task] > tasks.capacity:
+            return index
+    return -1
 
 
 @step

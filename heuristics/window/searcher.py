@@ -23,8 +23,7 @@ from talb.heuristics.window.layout import Layout
 from talb.heuristics.window.scratch import new_scratch
 
 _FUEL_PER_STATE = 150
-_PAIR_FUEL_SHARE, _LEAST_PAIR_FUEL = 200, 20_000
-_AMPLE_FUEL = 1 << 60
+_LEAST_PAIR_FUEL = 20_000
 _CALL_FUEL = 100_000
 _BEAM_SAMPLES, _EXHAUSTIVE_SAMPLES = 2, 6
 
@@ -125,8 +124,10 @@ class Searcher:
     ) -> Outcome:
         """Decide, within `fuel` steps, whether a line has all its loads in one of the windows."""
         memory = self._new_memory(members, route.workstations + 1, fuel)
-        self._meter[FUEL], pair_fuel = fuel, max(fuel // _PAIR_FUEL_SHARE, _LEAST_PAIR_FUEL)
-        state = search_exhaustively(self.tasks, route, windows, memory, self._scratch, pair_fuel)
+        self._meter[FUEL] = fuel
+        state = search_exhaustively(
+            self.tasks, route, windows, memory, self._scratch, _LEAST_PAIR_FUEL
+        )
         self.spent += _CALL_FUEL + fuel - int(self._meter[FUEL])
         depth = int(memory.tally[1])
         if state == exhaustive.REFUTED:
@@ -149,12 +150,13 @@ class Searcher:
     ) -> tuple[Ends, ...]:
         """Starts of lines from the last levels reached. The deepest is only partly known."""
         levels = memory.records[: memory.tally[0], exhaustive.PLACED]
-        traced = (
-            self._trace(memory, state, route, _last_window(memory, state, windows), fuel // 500)
-            for level in range(max(1, memory.tally[1] - 2), memory.tally[1] + 1)
-            for state in self._sample(np.flatnonzero(levels == level), _EXHAUSTIVE_SAMPLES)
-        )
-        return tuple(ends for ends in traced if ends is not None)
+        limit, samples = self.spent + fuel // 4, []
+        for level in range(max(1, memory.tally[1] - 2), memory.tally[1] + 1):
+            for state in self._sample(np.flatnonzero(levels == level), _EXHAUSTIVE_SAMPLES):
+                window = _last_window(memory, state, windows)
+                if self.spent < limit:
+                    samples.append(self._trace(memory, state, route, window, fuel // 16))
+        return tuple(ends for ends in samples if ends is not None)
 
     def _new_memory(self, members: np.ndarray, levels: int, fuel: int) -> Memory:
         words = bit_set(members, self.size)
@@ -194,9 +196,9 @@ class Searcher:
         """These tasks on the two workstations of one position, if a way is found."""
         memory = self._new_memory(members, 3, _FUEL_PER_STATE)
         route, window = Route(2, 1, FORWARD, 2), Windows(low, 1, 1, high - low)
-        self._meter[FUEL] = _AMPLE_FUEL
+        self._meter[FUEL] = ample = exhaustive.PAIR_FUEL_SHARE * fuel
         state = search_exhaustively(self.tasks, route, window, memory, self._scratch, fuel)
-        self.spent += _CALL_FUEL // 2 + _AMPLE_FUEL - int(self._meter[FUEL])
+        self.spent += _CALL_FUEL // 2 + ample - int(self._meter[FUEL])
         # On one position the search tries just one split, so its schedule is still in place.
         is_scheduled = state > 0 and self._scratch.inner_meter[FUEL] >= 0
         return self._scratch.pair.fill[: len(members)].copy() if is_scheduled else None
