@@ -1,16 +1,15 @@
 """`--verify`: a second, independent proof of every bound that a solver gave."""
 
-import math
 from dataclasses import replace
 from typing import cast
 
 from talb.core.bounds import STATIC_SOURCES
 from talb.core.result import INTERRUPTED, Bound, Interrupted, Result
 from talb.core.run import ProgressCallback, Run, execute
+from talb.heuristics.plain_search import refutes
 
-_HIGHS = "HiGHS without presolve"
-_FIRST_SECONDS = 1.0
-_STEPS_PER_SECOND = 300_000_000
+_FIRST_SECONDS, _GROWTH = 0.4, 3
+_WINDOW_STEPS_PER_SECOND = 300_000_000
 
 
 def verify_bounds(result: Result, on_progress: ProgressCallback | None = None) -> Result:
@@ -28,12 +27,7 @@ def verify_bounds(result: Result, on_progress: ProgressCallback | None = None) -
 
 
 def _merged(result: Result, checked: Result) -> Result:
-    merged = replace(
-        result,
-        bounds=checked.bounds,
-        warnings=checked.warnings,
-        seconds=round(result.seconds + checked.seconds, 3),
-    )
+    merged = replace(result, bounds=checked.bounds, warnings=checked.warnings)
     if any(point.objectives for point in result.front):
         return merged
     return replace(merged, front=checked.front, gaps=checked.gaps, complete=checked.complete)
@@ -44,29 +38,61 @@ def _solver_bounds(bounds: tuple[Bound, ...]) -> list[Bound]:
 
 
 def _confirm_all(run: Run) -> None:
-    """A short try at every bound, so that a hard one starves none; then equal shares of the rest."""
-    for most_seconds in (_FIRST_SECONDS, math.inf):
-        pending = [bound for bound in _solver_bounds(run.ledger.bounds()) if not bound.confirmed_by]
-        for done, bound in enumerate(pending):
+    """Go round the bounds with ever more time, so that a hard one cannot starve the others."""
+    seconds = _FIRST_SECONDS
+    while pending := [b for b in _solver_bounds(run.ledger.bounds()) if not b.confirmed_by]:
+        started = run.seconds
+        for bound in pending:
             if run.should_stop():
                 return
-            share = run.seconds_left / (len(pending) - done)
-            _confirm(run, bound.workstations, min(most_seconds, share))
+            _confirm(run, bound.workstations, seconds)
+        if seconds > run.settings.time_limit and run.seconds - started < _FIRST_SECONDS:
+            return  # Every check gives up at once, so more time will not help.
+        seconds *= _GROWTH
 
 
 def _confirm(run: Run, count: int, seconds: float) -> None:
-    from talb.heuristics.window import rechecking
+    """Try each check but the bound's own source, quickest first."""
+    ticks, source = claim = run.ledger.claim(count)
+    run.say(f"checking the bound for {count} workstations")
+    for name, check in _CHECKS.items():
+        is_voided = source in STATIC_SOURCES or run.ledger.claim(count) != claim
+        if name != source and not is_voided and check(run, count, ticks, seconds):
+            run.ledger.confirm(count, ticks, name)
+            return
+
+
+def _by_window_search(run: Run, count: int, ticks: float, seconds: float) -> bool:
+    from talb.heuristics.window.rechecking import recheck_bound
+
+    return bool(recheck_bound(run, count, ticks, int(_WINDOW_STEPS_PER_SECOND * seconds)))
+
+
+def _by_plain_search(run: Run, count: int, ticks: float, seconds: float) -> bool:
+    unbalance = int(min(ticks, run.problem.capacity)) - 1
+
+    def from_one_end(backwards: bool) -> bool:
+        deadline = run.seconds + seconds
+
+        def should_stop() -> bool:
+            return run.seconds > deadline or run.should_stop()
+
+        return refutes(run.problem, count, unbalance, backwards, should_stop)
+
+    return from_one_end(False) or from_one_end(True)
+
+
+def _by_highs(run: Run, count: int, ticks: float, seconds: float) -> bool:
     from talb.models.sweep import recheck_bound
 
-    ticks, source = run.ledger.claim(count)
-    if source in STATIC_SOURCES:
-        return  # Its solver's bounds were voided meanwhile.
-    run.say(f"checking the bound for {count} workstations")
-    steps = int(_STEPS_PER_SECOND * seconds)
-    if source != rechecking.SOURCE and rechecking.recheck_bound(run, count, ticks, steps):
-        run.ledger.confirm(count, ticks, rechecking.SOURCE)
-    elif run.ledger.bound(count) == ticks and recheck_bound(run, count, ticks, seconds):
-        run.ledger.confirm(count, ticks, _HIGHS)
+    return bool(recheck_bound(run, count, ticks, seconds / 2))
+
+
+_CHECKS = {
+    "window-search": _by_window_search,
+    "plain-search": _by_plain_search,
+    "HiGHS without presolve": _by_highs,
+}
 
 
 def verification_summary(result: Result) -> str:

@@ -9,9 +9,9 @@ def solver_bounds(result):
     return [bound for bound in result.bounds if bound.source not in STATIC_SOURCES]
 
 
-def test_each_solver_is_checked_by_the_other():
+def test_each_solver_is_checked_by_another():
     instance = talb.read("P19")
-    for method, checker in (("auto", "HiGHS without presolve"), ("milp", "window-search")):
+    for method, checker in (("auto", "plain-search"), ("milp", "window-search")):
         result = talb.solve(instance, method, verify=True)
         assert result.complete and solver_bounds(result)
         assert {bound.confirmed_by for bound in solver_bounds(result)} == {checker}
@@ -28,3 +28,19 @@ def test_a_false_bound_is_exposed_and_voided():
         checked = verify_bounds(replace(weak, bounds=tuple(bounds)))
         assert f"but {source} claimed" in checked.warnings[0]
         assert checked.front[0].unbalance == 1 and not solver_bounds(checked)
+
+
+def test_highs_confirms_what_the_plain_search_cannot(monkeypatch):
+    monkeypatch.setattr("talb.heuristics.plain_search._MOST_TASKS", 0)
+    result = talb.solve(talb.read("P19"), verify=True)
+    assert {bound.confirmed_by for bound in solver_bounds(result)} == {"HiGHS without presolve"}
+
+
+def test_a_bound_that_no_check_reaches_is_reported_as_such():
+    result = talb.solve(talb.generate(500), "rpw")
+    claim = replace(result.bounds[-1], unbalance=None, source="window-search")
+    checked = verify_bounds(replace(result, bounds=(*result.bounds[:-1], claim)))
+    assert "Confirmed 0 of 1" in verification_summary(checked)
+    assert "500 workstations: no line (window-search), NOT confirmed" in verification_summary(
+        checked
+    )

@@ -207,7 +207,7 @@ Prover = Callable[[int, float, Callable[[], bool]], None]
 
 
 class OutsideEffort(Effort):
-    """Hands the count to another solver, as `prover(count, seconds, cancelled)`, for ever longer."""
+    """Hands the count to another solver, `prover(count, seconds, cancelled)`, for ever longer."""
 
     def __init__(self, state: CountState, prover: Prover) -> None:
         super().__init__(state)

@@ -170,10 +170,11 @@ def _expand(
     )
     if least > most or (added == 2 and min(left, right) + either < lightest):
         return
+    spare_time = tasks.capacity - lightest
     for side in range(LEFT if added == 1 else EITHER, EITHER + added - 1):
         meter[FUEL] -= start_subsets(
-            tasks, frontier, available, direction, side, most, tasks.capacity - lightest, subsets, forest,
-        )  # fmt: skip
+            tasks, frontier, available, direction, side, most, spare_time, subsets, forest
+        )
         if side == RIGHT and subsets.cursor[SIDE_BOUND] == 0:
             continue  # Tasks of side E alone were all tried on the left.
         meter[FUEL] -= tabulate_sums(tasks.times, most, subsets)

@@ -9,7 +9,7 @@ import numpy as np
 from talb.core.problem import EITHER, Problem
 from talb.heuristics.priorities import positional_weights
 from talb.heuristics.window.arrays import Route, Tasks
-from talb.heuristics.window.beam_search import Aim
+from talb.heuristics.window.beam_states import Aim
 from talb.heuristics.window.dive import Style
 from talb.heuristics.window.searcher import Outcome, Searcher
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from talb.core.problem import LEFT, RIGHT
-from talb.heuristics.window import beam_search, exhaustive
+from talb.heuristics.window import beam_states, exhaustive
 from talb.heuristics.window.arrays import (
     FORWARD,
     FUEL,
@@ -16,7 +16,8 @@ from talb.heuristics.window.arrays import (
     bit_set,
     set_members,
 )
-from talb.heuristics.window.beam_search import Aim, Beam, search_beam
+from talb.heuristics.window.beam_search import search_beam
+from talb.heuristics.window.beam_states import Aim, Beam
 from talb.heuristics.window.dive import Style, new_dive
 from talb.heuristics.window.exhaustive import Memory, Windows, search_exhaustively
 from talb.heuristics.window.layout import Layout
@@ -79,7 +80,7 @@ class Searcher:
 
     def cancel(self, cancelled: bool = True) -> None:
         """Make the search under way and later ones return at once, or allow them again."""
-        self._meter[STOP] = cancelled
+        self._meter[STOP] = self._scratch.inner_meter[STOP] = cancelled
 
     def beam(
         self, members: np.ndarray, route: Route, aim: Aim, style: Style, width: int
@@ -102,7 +103,7 @@ class Searcher:
     def _new_beam(self, members: np.ndarray, levels: int, high: int, width: int) -> Beam:
         words = bit_set(members, self.size)
         most_tasks = min(len(members), int(np.searchsorted(self._shortest_sums, 2 * high, "right")))
-        record_width = beam_search.FILL + most_tasks
+        record_width = beam_states.FILL + most_tasks
         state_bytes = words.nbytes + 4 * record_width + 84
         width = max(1, min(width, self._memory_bytes // (levels * state_bytes)))
         beam = Beam(
@@ -219,8 +220,8 @@ def _trace_beam(beam: Beam, route: Route, level: int, slot: int) -> Ends:
     fills = []
     while level:
         record = beam.records[level, slot]
-        level, slot = level - record[beam_search.ADDED], record[beam_search.PARENT]
-        fill = record[beam_search.FILL :][: record[beam_search.FILL_SIZE]].astype(np.int64)
+        level, slot = level - record[beam_states.ADDED], record[beam_states.PARENT]
+        fill = record[beam_states.FILL :][: record[beam_states.FILL_SIZE]].astype(np.int64)
         fills.append((level, fill if _is_forward(route, level) else fill[::-1]))
     return _ends(route, fills)
 

@@ -45,7 +45,7 @@ def _first_position_loads(
 ) -> set[tuple[int, int]] | None:
     sources = [task for task in range(problem.size) if not before[task]]
     capacity = problem.capacity
-    loads = set()
+    loads: set[tuple[int, int]] = set()
     pending = [_TaskSet({}, sources, (0, 0, 0))]
     for _ in range(_MOST_TASK_SETS):
         if not pending:
