@@ -8,7 +8,7 @@ from talb.core.result import INTERRUPTED, Bound, Interrupted, Result
 from talb.core.run import ProgressCallback, Run, execute
 from talb.heuristics.plain_search import refutes
 
-_FIRST_SECONDS, _GROWTH = 0.4, 3
+_FIRST_SECONDS, _GROWTH = 0.35, 4
 _WINDOW_STEPS_PER_SECOND = 300_000_000
 
 
