@@ -85,5 +85,5 @@ def test_a_lost_worker_loses_no_run_and_no_file_is_shared(cluster, tmp_path):
 
 def test_a_missing_dask_is_explained(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(talb.InputError, match=r"talb\[dask\]"):
+    with pytest.raises(talb.InputError, match=r"install ..\[dask\]"):
         talb.bench(SMALL, tmp_path / "out", scheduler="tcp://127.0.0.1:0")

@@ -298,5 +298,5 @@ def test_nsga2_finds_the_best_that_the_allocation_rule_allows_on_p19():
 
 def test_nsga2_says_how_to_get_pymoo(monkeypatch):
     monkeypatch.setitem(sys.modules, "pymoo", None)
-    with pytest.raises(talb.InputError, match=r"talb\[pymoo\]"):
+    with pytest.raises(talb.InputError, match=r"install ..\[pymoo\]"):
         certify("nsga2")
