@@ -143,7 +143,9 @@ def _named(text: str, worker: Worker) -> Contender:
         return solver(text)
     if text == "nsga2":
         if util.find_spec("pymoo") is None:
-            raise InputError("nsga2 needs pymoo, an extra: in talb's folder, pip install '.[pymoo]'")
+            raise InputError(
+                "nsga2 needs pymoo, an extra: in talb's folder, pip install '.[pymoo]'"
+            )
         return _heuristic("nsga2", "nsga2", lambda: Plugin("talb.nsga2", "nsga2"), worker)
     if text.endswith(".py"):
         raise InputError(f"{text}: name the function too, as {text}:FUNCTION")

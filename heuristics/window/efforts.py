@@ -18,7 +18,7 @@ from talb.heuristics.window.stubs import EMPTY, Stub, StubStore
 BEAM, EXHAUSTIVE = "beam", "window-search"
 _FIRST_FUEL, _FUEL_GROWTH = 400_000, 3
 _FUEL_PER_BEAM_STATE = 20_000
-_RESOLVES_PER_ATTEMPT = 8
+_LEAST_RESOLVES = 4
 
 
 class CountState:
@@ -126,8 +126,7 @@ class ResolveEffort(Effort):
             if point is None:
                 return False
             self._layout = from_point(context.problem, point)
-        for _ in range(_RESOLVES_PER_ATTEMPT):
-            self._layout = even_out(context, searcher, self._layout, self.count)
+        self._layout = even_out(context, searcher, self._layout, _LEAST_RESOLVES + self.count // 4)
         return spread(context, self._layout) < best and context.offer(self._layout, BEAM)
 
 

@@ -12,6 +12,7 @@ from talb.heuristics.window.recipes import Request, log_uniform
 from talb.heuristics.window.searcher import Searcher
 
 _MOST_POSITIONS = 24
+_FUEL_PER_POSITION = 10_000
 _SMALL_SEGMENT_TASKS, _SEGMENT_FUEL = 30, 300_000
 
 
@@ -27,10 +28,20 @@ def spread(context: Context, layout: Layout) -> int:
     return top - min(loads)
 
 
-def even_out(context: Context, searcher: Searcher, layout: Layout, count: int) -> Layout:
-    """Narrow the loads around an extreme workstation, or return the layout as it is."""
-    rng, loads = searcher.rng, loads_of(context, layout)
-    searcher.spent += 3_000 * len(layout)
+def even_out(context: Context, searcher: Searcher, layout: Layout, tries: int) -> Layout:
+    """Narrow the loads around the lightest and heaviest workstations. They never spread."""
+    layout, loads = list(layout), loads_of(context, layout)
+    searcher.spent += _FUEL_PER_POSITION * len(layout)
+    for _ in range(tries):
+        if not searcher.cancelled:
+            _narrow_a_segment(context, searcher, layout, loads)
+    return layout
+
+
+def _narrow_a_segment(
+    context: Context, searcher: Searcher, layout: Layout, loads: list[list[int]]
+) -> None:
+    rng, count = searcher.rng, sum(map(len, loads))
     lightest, heaviest = min(map(min, loads)), max(map(max, loads))
     is_range = context.problem.measure == "range"
     extreme = heaviest if is_range and rng.random() < 0.5 else lightest
@@ -53,7 +64,9 @@ def even_out(context: Context, searcher: Searcher, layout: Layout, count: int) -
     members = np.concatenate(layout[first : first + length]) >> 1
     request = Request(members, len(segment), min(len(segment), length + spare), low, high)
     found = context.recipes.search(searcher, request, int(log_uniform(rng, 2, 40))).layout
-    return layout if found is None else layout[:first] + found + layout[first + length :]
+    if found is not None:
+        layout[first : first + length] = found
+        loads[first : first + length] = loads_of(context, found)
 
 
 def shorten(context: Context, searcher: Searcher, layout: Layout, fuel: int, beam: bool) -> Layout:

@@ -57,9 +57,10 @@ def certify(
     from talb import certifying
     from talb.candidates import input_files
     from talb.cli.certify_table import show_certificate
+    from talb.cli.delivery import deliver
     from talb.cli.live import live_progress
     from talb.core.result import Interrupted
-    from talb.io.writing import check_outputs, save
+    from talb.io.writing import check_outputs
     from talb.validation.documents import certificate_document
     from talb.validation.requirements import Requirements
 
@@ -87,17 +88,13 @@ def certify(
     except Interrupted as interruption:
         certificate = cast("Certificate", interruption.partial)
 
-    for warning in certificate.reference.warnings:
-        tell(f"Warning: {warning}", "bold red")
-    # It is shown before it is saved, so that a full disk does not lose it.
-    if as_json:
-        print_json(certificate_document(certificate))
-    else:
-        show_certificate(console(), certificate, verify)
-    for path in outputs or []:
-        save(certificate, path)
-        if not quiet:
-            tell(f"Saved {path}")
+    def show() -> None:
+        if as_json:
+            print_json(certificate_document(certificate))
+        else:
+            show_certificate(console(), certificate, verify)
+
+    deliver(certificate, show, outputs or [], quiet)
     raise typer.Exit(_status(certificate, requirements))
 
 

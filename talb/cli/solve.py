@@ -54,10 +54,11 @@ def solve(
 ) -> None:
     """Compute one front of workstations against unbalance."""
     from talb import solving
+    from talb.cli.delivery import deliver
     from talb.cli.live import live_progress
     from talb.core.documents import result_document
     from talb.core.result import Interrupted
-    from talb.io.writing import check_outputs, save
+    from talb.io.writing import check_outputs
 
     tasks = read_instance(instance, cycle_time, sheet, columns, quiet)
     check_outputs(outputs or [], [instance, *([resume] if resume else [])])
@@ -80,17 +81,13 @@ def solve(
     except Interrupted as interruption:
         result, status = cast("Result", interruption.partial), INTERRUPTED
 
-    for warning in result.warnings:
-        tell(f"Warning: {warning}", "bold red")
-    # The result is shown before it is saved, so that a full disk does not lose it.
-    if as_json:
-        print_json(result_document(result))
-    else:
-        _show(result, draw, verify)
-    for path in outputs or []:
-        save(result, path)
-        if not quiet:
-            tell(f"Saved {path}")
+    def show() -> None:
+        if as_json:
+            print_json(result_document(result))
+        else:
+            _show(result, draw, verify)
+
+    deliver(result, show, outputs or [], quiet)
     raise typer.Exit(status)
 
 

@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -98,3 +99,14 @@ def test_help_loads_no_heavy_library():
     )
     heavy = {"numpy", "pandas", "numba", "pyomo", "highspy", "matplotlib", "scipy"}
     assert not heavy & set(loaded.stdout.split())
+
+
+@pytest.mark.parametrize("command", ["solve", "certify"])
+def test_a_closed_pipe_does_not_lose_the_files(tmp_path, command):
+    reader, writer = os.pipe()
+    os.close(reader)
+    arguments = [sys.executable, "-m", "talb", command, "P9", "-o", "saved.json"]
+    run = subprocess.run(arguments, cwd=tmp_path, stdout=writer, stderr=subprocess.PIPE, text=True)
+    os.close(writer)
+    assert "Traceback" not in run.stderr
+    assert talb.read(tmp_path / "saved.json") == talb.read("P9")

@@ -100,7 +100,7 @@ def test_solving_neighbours_again_evens_a_line_out_and_shortens_it():
     searcher, start = context.searcher(), talb.solve(instance, "rpw").front[0]
     layout = first = from_point(context.problem, start)
     for _ in range(200):
-        previous, layout = layout, even_out(context, searcher, layout, start.workstations)
+        previous, layout = layout, even_out(context, searcher, layout, 1)
         assert spread(context, layout) <= spread(context, previous)
     assert spread(context, layout) < spread(context, first) / 2
     shorter = shorten(context, searcher, layout, FUEL, True)

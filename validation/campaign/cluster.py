@@ -31,7 +31,9 @@ _lock = threading.Lock()
 def require_dask() -> None:
     """Say how to get the optional extra."""
     if util.find_spec("distributed") is None:
-        raise InputError("a scheduler needs Dask, an extra: in talb's folder, pip install '.[dask]'")
+        raise InputError(
+            "a scheduler needs Dask, an extra: in talb's folder, pip install '.[dask]'"
+        )
 
 
 class DaskBackend:
