@@ -1,6 +1,6 @@
 """`--method auto` on the public sets, beside CP-SAT with the same cores and time.
 
-    python benchmarks/fronts.py DATA [--sets small large one-sided thousand] [--seconds 60]
+    python benchmarks/fronts.py DATA [--sets small large ...] [--seconds 60]
 
 DATA holds benchmarks/two-sided, benchmarks/one-sided and expected/*.json. One solver runs at a
 time, and neither pays for importing or compiling.
@@ -8,20 +8,26 @@ time, and neither pays for importing or compiling.
 
 import argparse
 import json
+import os
 import resource
 import subprocess
 import sys
+import time
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import talb
+from talb.core.bounds import STATIC_SOURCES
 from talb.core.documents import instance_document
 from talb.core.ledger import Ledger
 from talb.core.problem import Problem
 from talb.core.run import Progress
+from talb.verification import verify_bounds
 
 Front = Sequence[Sequence[float]]
 
@@ -115,32 +121,32 @@ def small(bench: Bench) -> Iterator[str]:
 
 
 def large(bench: Bench) -> Iterator[str]:
-    yield header("case", "talb's front", "open counts (bound)", "seconds", "CP-SAT's front")
-    tallies = dict.fromkeys(
-        (
-            "complete",
-            "best known points matched or beaten",
-            "CP-SAT matched or beaten",
-            "complete by CP-SAT",
-        ),
-        0,
+    yield header(
+        "case", "talb's front", "complete", "seconds", "bounds confirmed", "CP-SAT's front"
     )
-    cases = bench.expected("two-sided-large")
-    for case in cases:
+    tallies: Counter[str] = Counter()
+    for case in bench.expected("two-sided-large"):
         instance = bench.read("two-sided", case["file"])
         result, peer = bench.auto(instance), bench.cp_sat(instance)
         front = pairs(result.front)
-        marks = (
-            result.complete,
-            covers(front, case["best_known"]),
-            covers(front, peer.front),
-            peer.complete,
+        bounds = [b for b in verify_bounds(result).bounds if b.source not in STATIC_SOURCES]
+        confirmed = sum(bound.confirmed_by is not None for bound in bounds)
+        tallies.update(
+            {
+                "cases": 1,
+                "complete": int(result.complete),
+                "best known points all matched or beaten": int(covers(front, case["best_known"])),
+                "best known front improved": int(not covers(case["best_known"], front)),
+                "CP-SAT's points all matched or beaten": int(covers(front, peer.front)),
+                "complete by CP-SAT": int(peer.complete),
+            }
         )
-        for name, mark in zip(tallies, marks, strict=True):
-            tallies[name] += mark
-        gaps = ", ".join(f"{gap.workstations} ({gap.bound})" for gap in result.gaps) or "complete"
-        yield row(instance.name, text(front), gaps, f"{result.seconds:.1f}", text(peer.front))
-    yield "\n" + "; ".join(f"{name}: {n} of {len(cases)}" for name, n in tallies.items())
+        checked = f"{confirmed} of {len(bounds)}" if bounds else "-"
+        complete = "yes" if result.complete else "no"
+        yield row(
+            instance.name, text(front), complete, f"{result.seconds:.1f}", checked, text(peer.front)
+        )
+    yield "\n" + "; ".join(f"{name}: {number}" for name, number in tallies.items())
 
 
 class _Reached(Exception):
@@ -206,7 +212,27 @@ def thousand(bench: Bench) -> Iterator[str]:
             yield pool.submit(measure_alone, instance, bench.seconds, bench.threads).result()
 
 
-SETS = {"small": small, "one-sided": one_sided, "thousand": thousand, "large": large}
+def first_run(bench: Bench) -> Iterator[str]:
+    yield header("command", "empty cache, seconds", "second run, seconds")
+    for arguments in (["certify", "P19"], ["solve", "P47"]):
+        with TemporaryDirectory() as cache:
+            command = [sys.executable, "-m", "talb", *arguments]
+            seconds = []
+            for _ in range(2):
+                started = time.monotonic()
+                environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+                subprocess.run(command, env=environment, capture_output=True, check=True)
+                seconds.append(f"{time.monotonic() - started:.1f}")
+        yield row(f"`talb {' '.join(arguments)}`", *seconds)
+
+
+SETS = {
+    "first-run": first_run,
+    "small": small,
+    "one-sided": one_sided,
+    "thousand": thousand,
+    "large": large,
+}
 
 
 def main() -> None:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from talb.core.problem import LEFT, RIGHT, Problem
+from talb.core.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -27,9 +27,4 @@ class Question:
     @property
     def can_face(self) -> bool:
         """Whether a position may have two workstations."""
-        return not self.lone and self.count > 1 and is_two_sided(self.problem)
-
-
-def is_two_sided(problem: Problem) -> bool:
-    """Whether a line can use both sides."""
-    return set(problem.sides) not in ({LEFT}, {RIGHT})
+        return not self.lone and self.count > 1 and self.problem.is_two_sided

@@ -2,7 +2,6 @@
 
 from talb.core.errors import TooLargeError
 from talb.core.problem import Problem
-from talb.models.question import is_two_sided
 
 # A binary may be off by 1e-6, and a row multiplies it by the cycle time: a tenth of a tick here.
 TRUSTED_CYCLE_TICKS = 100_000
@@ -15,7 +14,7 @@ MOST_TASKS = 2_000
 
 def estimated_rows(problem: Problem, count: int, *, lone: bool = False) -> int:
     """A model's rows before windows thin them out. A `lone` model has no facing workstations."""
-    return _rows(problem, count, timed=is_two_sided(problem) and not lone)
+    return _rows(problem, count, timed=problem.is_two_sided and not lone)
 
 
 def _rows(problem: Problem, count: int, timed: bool) -> int:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from talb.core.bounds import load_limits
 from talb.core.run import Run
 from talb.models.answering import SOURCE, Answer, answer
-from talb.models.question import Question, is_two_sided
+from talb.models.question import Question
 from talb.models.size import estimated_rows, is_practical, is_trusted, untrusted_reason
 from talb.models.tightening import Tightening
 
@@ -113,7 +113,7 @@ class Sweep:
 
     def _shorten_lines(self) -> Iterator[Visit | Solve]:
         """Look briefly for lines that score as the front's do, on fewer positions."""
-        for point in self.ledger.front() if is_two_sided(self.problem) else ():
+        for point in self.ledger.front() if self.problem.is_two_sided else ():
             count, started = point.workstations, time.monotonic()
             seconds = min(_SHORTENING_SECONDS, self.run.seconds_left / 2)
             is_long = 2 * (point.positions - 1) >= count
@@ -135,7 +135,7 @@ class Sweep:
 
     def _tries_lone(self, count: int) -> bool:
         fits = count <= (self.problem.max_positions or count)
-        return self.tightening.lone_first and is_two_sided(self.problem) and fits and count > 1
+        return self.tightening.lone_first and self.problem.is_two_sided and fits and count > 1
 
     def _next_kinds(self, count: int) -> list[str]:
         """The models that may still teach us something at this count."""

@@ -35,8 +35,9 @@ def close_gaps(run: Run, proves: bool, keep_going: Callable[[Steering], bool]) -
         steering.beam = True
         run.say("closing the open counts")
         crew.work(lambda: keep_going(steering))
-    prepare_exhaustive(run)
-    _shorten_front(context, steering.beam)
+    if run.problem.is_two_sided:
+        prepare_exhaustive(run)
+        _shorten_front(context, steering.beam)
 
 
 def _shorten_front(context: Context, beam: bool) -> None:

@@ -9,7 +9,8 @@ from talb.heuristics.window.layout import Layout, to_line
 from talb.heuristics.window.recipes import Recipes
 from talb.heuristics.window.searcher import Searcher
 
-_MEMORY_BYTES = 500 << 20
+# A thread's memory limits what it can prove, so more cores must not shrink it to nothing.
+_SHARED_BYTES, _LEAST_BYTES = 500 << 20, 125 << 20
 
 
 class Context:
@@ -27,7 +28,7 @@ class Context:
     def searcher(self, thread: int = 0) -> Searcher:
         """A searcher with its own seed and its share of the memory."""
         seed = self.run.settings.seed << 16 | thread
-        return Searcher(self.tasks, seed, _MEMORY_BYTES // self.run.threads)
+        return Searcher(self.tasks, seed, max(_LEAST_BYTES, _SHARED_BYTES // self.run.threads))
 
     def max_positions(self, count: int) -> int:
         """The most positions that a line with this many workstations may have."""

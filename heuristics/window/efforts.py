@@ -17,7 +17,7 @@ from talb.heuristics.window.stubs import EMPTY, Stub, StubStore
 
 BEAM, EXHAUSTIVE = "beam", "window-search"
 _FIRST_FUEL, _FUEL_GROWTH = 400_000, 3
-_FUEL_PER_BEAM_STATE = 20_000
+_NARROWEST, _FUEL_PER_BEAM_STATE = 6, 20_000
 _LEAST_RESOLVES = 4
 
 
@@ -80,7 +80,7 @@ class BeamEffort(Effort):
             return False
         # Every doubling of the width gets equal time, up to a share of the time spent so far.
         widest = 2 + self.spent // (4 * request.workstations * _FUEL_PER_BEAM_STATE)
-        width = int(min(widest, 4 / (1 - rng.random())))
+        width = int(min(widest, _NARROWEST / (1 - rng.random())))
         before = searcher.spent
         searcher.aim = unbalance
         outcome = self.context.recipes.search(searcher, request, width)

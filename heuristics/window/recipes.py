@@ -47,7 +47,7 @@ class Recipes:
         rng, count = searcher.rng, request.workstations
         priority = (
             rng.choice([0, 0.5, 1, 2]) * self.length ** rng.choice([0.5, 1])
-            + rng.choice([0, 0.5, 1, 2, 4]) * self.urgency
+            + rng.choice([0, 1, 2, 2, 4]) * self.urgency
             + rng.choice([0, 0, 0.15, 0.5]) * self.has_side
         )
         # Centred, so that a state's merit does not rise with the mere amount of work placed.
@@ -61,12 +61,12 @@ class Recipes:
             wait_cost=log_uniform(rng, 2, 32) / max(self.tasks.capacity - request.low, 1),
             slack_value=log_uniform(rng, 0.03, 3) / (slack + 1),
             endgame=int(rng.uniform(0.5, 2) * self.mean_time),
-            patience=int(log_uniform(rng, 8, 100)),
-            subset_share=rng.choice([0.03, 0.1, 0.1, 0.5]),
+            patience=int(log_uniform(rng, 4, 100)),
+            subset_share=rng.choice([0.05, 0.15, 0.5]),
             pair_share=rng.choice([0.15, 0.3, 0.6]),
         )
-        effort = int(log_uniform(rng, 2_000, 8_000) * width)
-        rounds, brood = rng.choice([3, 4, 5, 6]), rng.choice([1, 2]) * width
+        effort = int(log_uniform(rng, 1_500, 7_000) * width)
+        rounds, brood = rng.choice([2, 3, 4, 5, 6]), rng.choice([1, 2]) * width
         aim = Aim(request.low, request.high, effort, rounds, brood, priority, merit)
         turn = count if rng.random() < 0.4 else rng.randint(1, count)
         route = Route(count, request.max_positions, rng.randrange(2), turn)

@@ -44,6 +44,7 @@ class _Arguments:
             )
             for side in (LEFT, RIGHT)
         ]
+        self.open_sides = 2 if problem.is_two_sided else 1
         self.bins = fewest_bins(self.times, self.capacity)
         self.positions = fewest_positions(problem)
         self.ends = [loads for loads in end_loads(problem) if loads is not None]
@@ -72,8 +73,7 @@ class _Arguments:
         if count < self.positions:
             yield "precedence"
         if self.max_positions is not None:
-            open_sides = 2 if self.either or (self.left and self.right) else 1
-            needed = max(self.positions, *self.side_bins, ceil_div(count, open_sides))
+            needed = max(self.positions, *self.side_bins, ceil_div(count, self.open_sides))
             if needed > self.max_positions:
                 yield "positions"
 

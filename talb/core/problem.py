@@ -53,6 +53,11 @@ class Problem:
         """Per task, all its direct and indirect successors, as a bit set."""
         return graph.ancestors(self.successors)
 
+    @cached_property
+    def is_two_sided(self) -> bool:
+        """Whether a line can use both sides."""
+        return set(self.sides) not in ({LEFT}, {RIGHT})
+
     def side_work(self, side: int) -> int:
         """The ticks of work that is marked LEFT, RIGHT or EITHER."""
         return sum(time for time, own in zip(self.times, self.sides, strict=True) if own == side)

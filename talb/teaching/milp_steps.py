@@ -10,7 +10,6 @@ from talb.core.problem import Problem
 from talb.core.result import headline
 from talb.core.run import WORKER_NAME, Run
 from talb.models import highs, sweep
-from talb.models.question import is_two_sided
 from talb.models.size import is_trusted
 from talb.models.sweep import Solve, Sweep, Visit
 from talb.models.windows import load_window
@@ -74,7 +73,7 @@ def _story(run: Run) -> Iterator[str]:
         "front only if it has less unbalance than every line with fewer workstations, so a count "
         "is skipped once a bound shows that it has no such line."
     )
-    if is_two_sided(problem):
+    if problem.is_two_sided:
         yield (
             "The lone model has one workstation a position, so nobody waits: it finds lines "
             "quickly, but proves nothing. The full model allows every line."
