@@ -36,6 +36,8 @@ __all__ = list(_HOMES)
 def __getattr__(name: str) -> Any:
     if name == "plot":
         return import_module("talb.plot")
+    if name == "__version__":
+        return import_module("talb.core.versions").versions().get("talb", "unknown")
     if name not in _HOMES:
         raise AttributeError(f"module 'talb' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)

@@ -150,9 +150,11 @@ def notes(certificate: Certificate) -> Iterator[str]:
     if (split := certificate.gap_split) and (
         split.search.hypervolume or split.allocation.hypervolume
     ):
+        has_several = len(certificate.reference.front) > 1
         yield (
             f"Of saa's gap, the search lost {_loss_text(split.search)} (saa against eha) and the "
             f"allocation rule lost {_loss_text(split.allocation)} (eha against the reference)."
+            + (" This compares each front's best value of each objective." if has_several else "")
         )
 
 

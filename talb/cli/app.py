@@ -4,6 +4,7 @@ import io
 import os
 import sys
 import threading
+from typing import Annotated
 
 import typer
 
@@ -32,6 +33,31 @@ for command in (
     certify, solve, check, bench, report, explain, export, paper, info, convert, template, generate,
 ):  # fmt: skip
     app.command()(command)
+
+
+def _print_versions(is_asked: bool) -> None:
+    if is_asked:
+        from talb.core.versions import versions
+
+        others = dict(versions())
+        own = others.pop("talb", "unknown")
+        print(f"talb {own} ({', '.join(f'{name} {number}' for name, number in others.items())})")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version",
+            callback=_print_versions,
+            is_eager=True,
+            help="Show the versions of talb and its solvers, and exit.",
+        ),
+    ] = False,
+) -> None:
+    """Typer takes the options of `talb` itself from this signature."""
 
 
 def run(arguments: list[str] | None = None) -> int:

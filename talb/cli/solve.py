@@ -105,6 +105,8 @@ def _show(result: "Result", draw: int | None, verify: bool) -> None:
     if verify:
         out.print(f"\n{verification_summary(result)}")
     if not result.front:
+        if result.status != "interrupted" and result.settings.max_positions:
+            out.print(f"\n{_advice_without_a_line(result)}")
         return
     chosen = result.front[0].workstations if draw is None else draw
     point = next((point for point in result.front if point.workstations == chosen), None)
@@ -115,3 +117,10 @@ def _show(result: "Result", draw: int | None, verify: bool) -> None:
     else:
         out.print(f"\nThe line with {chosen} workstations:")
         out.print(draw_line(result.instance, point.stations, out.width))
+
+
+def _advice_without_a_line(result: "Result") -> str:
+    if result.complete:
+        return "The tasks do not fit. Raise --max-positions or --cycle-time."
+    remedy = "a longer --time-limit" if result.method == "auto" else "--method auto"
+    return f"A line may still fit in these positions: try {remedy}."

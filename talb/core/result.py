@@ -126,7 +126,7 @@ def headline(result: Result) -> str:
     if result.front:
         state = "complete front" if result.complete else "front not proven complete"
     else:
-        state = "no line exists" if result.complete else "no line found"
+        state = "no line exists, proven" if result.complete else "no line found"
     stop = {TIME_LIMIT: ", time limit reached", INTERRUPTED: ", interrupted"}.get(result.status, "")
     limit = result.settings.max_positions
     return (

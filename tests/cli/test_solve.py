@@ -110,3 +110,12 @@ def test_a_closed_pipe_does_not_lose_the_files(tmp_path, command):
     os.close(writer)
     assert "Traceback" not in run.stderr
     assert talb.read(tmp_path / "saved.json") == talb.read("P9")
+
+
+@pytest.mark.parametrize(
+    ("method", "positions", "advice"),
+    [("auto", 3, "Raise --max-positions"), ("rpw", 6, "may still fit")],
+)
+def test_no_line_comes_with_what_to_try(cli, method, positions, advice):
+    outcome = cli("solve", "P19", "--method", method, "--max-positions", positions)
+    assert outcome.status == 1 and advice in outcome.out
