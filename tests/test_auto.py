@@ -98,3 +98,31 @@ def test_too_few_positions_give_an_empty_but_complete_front():
     result = talb.solve(talb.read("P19"), max_positions=5)
     assert result.complete and not result.front
     assert all(bound.unbalance is None for bound in result.bounds)
+
+
+def mirrored(instance, rng):
+    """The same problem from its other end and other side, with its tasks in another order."""
+    opposite = {"L": "R", "R": "L", "E": "E"}
+    tasks = [
+        talb.Task(
+            task.id,
+            task.time,
+            opposite[task.side],
+            [other.id for other in instance.tasks if task.id in other.predecessors],
+        )
+        for task in instance.tasks
+    ]
+    rng.shuffle(tasks)
+    return talb.Instance(tasks, instance.cycle_time)
+
+
+@pytest.mark.parametrize("size", [30, 63, 64, 65, 80])
+@pytest.mark.parametrize("measure", ["range", "max-idle"])
+def test_a_mirrored_instance_has_the_same_front(size, measure):
+    instance = talb.generate(size, order_strength=0.95, cycle_time=60, seed=size)
+    first, second = (
+        talb.solve(each, measure=measure, time_limit=120)
+        for each in (instance, mirrored(instance, random.Random(size)))
+    )
+    assert any(bound.source == "window-search" for bound in first.bounds)
+    assert first.complete and second.complete and points(first) == points(second)

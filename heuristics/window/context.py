@@ -50,8 +50,3 @@ class Context:
     def offer(self, layout: Layout, source: str) -> bool:
         """Hand a layout to the evaluation layer, and say whether it joined the front."""
         return self.ledger.offer(to_line(self.problem, layout), source)
-
-    def is_open(self, count: int, unbalance: int | None) -> bool:
-        """Whether the count is open and, if one is given, this unbalance is still in question."""
-        bound, best = self.ledger.bound(count), self.ledger.best(count)
-        return bound < best if unbalance is None else bound <= unbalance < best

@@ -1,19 +1,16 @@
-"""Solving a few neighbouring positions of a line again: to even it out, or to shorten it."""
+"""Solving a few neighbouring positions of a line again, to even it out."""
 
 from itertools import chain
 
 import numpy as np
 
-from talb.heuristics.window.arrays import BACKWARD, FORWARD, Route
 from talb.heuristics.window.context import Context
-from talb.heuristics.window.exhaustive import Windows
 from talb.heuristics.window.layout import Layout, position_loads
 from talb.heuristics.window.recipes import Request, log_uniform
 from talb.heuristics.window.searcher import Searcher
 
 _MOST_POSITIONS = 24
 _FUEL_PER_POSITION = 10_000
-_SMALL_SEGMENT_TASKS, _SEGMENT_FUEL = 30, 300_000
 
 
 def loads_of(context: Context, layout: Layout) -> list[list[int]]:
@@ -67,40 +64,3 @@ def _narrow_a_segment(
     if found is not None:
         layout[first : first + length] = found
         loads[first : first + length] = loads_of(context, found)
-
-
-def shorten(context: Context, searcher: Searcher, layout: Layout, fuel: int, beam: bool) -> Layout:
-    """Within about `fuel` steps, save positions by pairing up lone workstations.
-
-    Each two that follow one another are tried, nearest first, with all positions between them.
-    """
-    limit = searcher.spent + fuel
-    loads = loads_of(context, layout)
-    low = min(map(min, loads))
-    high = max(map(max, loads)) if context.problem.measure == "range" else context.problem.capacity
-    layout, distance = list(layout), 1
-    while distance < len(layout):
-        first = 0
-        while first + distance < len(layout) and searcher.spent < limit and not searcher.cancelled:
-            end = first + distance + 1
-            if len(loads[first]) == 1 == len(loads[end - 1]):
-                members = np.concatenate(layout[first:end]) >> 1
-                request = Request(members, sum(map(len, loads[first:end])), distance, low, high)
-                if (found := _solve_segment(context, searcher, request, beam)) is not None:
-                    layout[first:end], loads[first:end] = found, loads_of(context, found)
-            first += 1
-        distance += 1
-    return layout
-
-
-def _solve_segment(
-    context: Context, searcher: Searcher, request: Request, beam: bool
-) -> Layout | None:
-    members, count, positions, low, high = request
-    if positions == 1:
-        fill = searcher.split(members, low, high, _SEGMENT_FUEL)
-        return None if fill is None else [fill]
-    if beam and len(members) > _SMALL_SEGMENT_TASKS:
-        return context.recipes.search(searcher, request, 20).layout
-    route = Route(count, positions, searcher.rng.choice((FORWARD, BACKWARD)), count)
-    return searcher.exhaust(members, route, Windows(low, 1, 1, high - low), _SEGMENT_FUEL).layout

@@ -50,6 +50,18 @@ class Steering:
         """From now on, give an outside solver a share at the counts that it can take."""
         self._prover, self._is_provable = prover, is_provable
 
+    def has_work(self) -> bool:
+        """Whether any count is open."""
+        return bool(self.context.ledger.open_counts())
+
+    def is_wanted(self, effort: Effort, aim: int | None) -> bool:
+        """Whether the effort's count is open and its aim, if it has one, still in question."""
+        bound, best = (
+            self.context.ledger.bound(effort.count),
+            self.context.ledger.best(effort.count),
+        )
+        return bound < best if aim is None else bound <= aim < best
+
     def next_effort(self) -> Effort | None:
         """The effort whose turn it is. `settle` must follow."""
         self._refresh()

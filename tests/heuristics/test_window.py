@@ -18,7 +18,7 @@ from talb.heuristics.window.efforts import decide
 from talb.heuristics.window.exhaustive import Windows
 from talb.heuristics.window.layout import from_point, to_line
 from talb.heuristics.window.recipes import Request
-from talb.heuristics.window.resolving import even_out, shorten, spread
+from talb.heuristics.window.resolving import even_out, spread
 
 FUEL = 10_000_000
 
@@ -94,7 +94,7 @@ def test_a_cancelled_search_proves_nothing():
     assert not decide(context, searcher, route, 1, 0, FUEL).refuted
 
 
-def test_solving_neighbours_again_evens_a_line_out_and_shortens_it():
+def test_solving_neighbours_again_evens_a_line_out():
     instance = talb.generate(120, order_strength=0.3, cycle_time=200)
     context = context_of(instance)
     searcher, start = context.searcher(), talb.solve(instance, "rpw").front[0]
@@ -103,9 +103,7 @@ def test_solving_neighbours_again_evens_a_line_out_and_shortens_it():
         previous, layout = layout, even_out(context, searcher, layout, 1)
         assert spread(context, layout) <= spread(context, previous)
     assert spread(context, layout) < spread(context, first) / 2
-    shorter = shorten(context, searcher, layout, FUEL, True)
-    assert len(shorter) < len(layout) and spread(context, shorter) <= spread(context, layout)
-    assert_in_window(context, shorter, start.workstations, len(shorter), 1, 200)
+    assert_in_window(context, layout, start.workstations, len(layout), 1, 200)
 
 
 def test_task_sets_survive_word_boundaries():
