@@ -156,7 +156,9 @@ class ExhaustiveEffort(Effort):
             is_any_line = unbalance >= self.context.problem.capacity - 1
             bound = NO_LINE if is_any_line else unbalance + 1
             self.context.ledger.raise_bound(self.count, bound, EXHAUSTIVE)
-            self._stride = 2 * stride + 1 if searcher.spent - before < fuel // 2 else stride
+            # A wider window costs little more than the last, so small strides would only repeat it.
+            self._stride = 2 * stride + 1
+            self._fuel[direction] = max(fuel, _FUEL_GROWTH * (searcher.spent - before))
             self.is_retired = EXHAUSTIVE in self.context.ledger.distrusted
             return True
         if outcome.layout is not None:
@@ -173,7 +175,7 @@ class ExhaustiveEffort(Effort):
         with self.state.lock:
             for ends in outcome.samples:
                 self.state.stubs(unbalance).add(EMPTY, EMPTY, ends, searcher.rng)
-        self._depth[direction], self._stride = outcome.depth, stride // 16
+        self._depth[direction], self._stride = outcome.depth, stride // 4
         self._fuel[direction] *= _FUEL_GROWTH
         if outcome.out_of_memory and stride == 0:
             del self._fuel[direction], self._depth[direction]

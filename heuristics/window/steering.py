@@ -17,6 +17,7 @@ from talb.heuristics.window.efforts import (
 
 _LEAST_CHARGE = 50_000
 _LEAST_SHARE = 0.004
+_GRACE_STEPS, _MOST_SURCHARGE = 300_000_000, 6
 # Past this many tasks an exhaustive search seldom gets through, and its share shrinks.
 _EXHAUSTIBLE_TASKS = 250
 
@@ -39,6 +40,7 @@ class Steering:
     def __init__(self, context: Context, beam: bool, exhaustive: bool) -> None:
         self.context, self.beam, self.exhaustive = context, beam, exhaustive
         self.idle_steps = 0
+        self._idle_by_kind: dict[type[Effort], int] = {}
         self._prover: Prover | None = None
         self._is_provable: Callable[[int], bool] = lambda _: False
         self._states: dict[int, CountState] = {}
@@ -81,10 +83,17 @@ class Steering:
         """Charge an effort for its work. Work that narrowed a gap costs less."""
         account, steps = self._accounts[type(effort), effort.count], max(steps, _LEAST_CHARGE)
         account.running -= 1
-        account.turn += steps / account.share / (4 if narrowed else 1)
+        kind = type(effort)
+        self._idle_by_kind[kind] = 0 if narrowed else self._idle_by_kind.get(kind, 0) + steps
+        account.turn += steps / account.share * (0.25 if narrowed else self._surcharge(kind))
         account.usual_cost = (account.usual_cost + steps) // 2
         effort.spent += steps
         self.idle_steps = 0 if narrowed else self.idle_steps + steps
+
+    def _surcharge(self, kind: type[Effort]) -> float:
+        """A kind of effort that has stalled makes way for one that still gains."""
+        own, least = self._idle_by_kind[kind], min(self._idle_by_kind.values())
+        return min(_MOST_SURCHARGE, (own + _GRACE_STEPS) / (least + _GRACE_STEPS))
 
     def _refresh(self) -> None:
         ledger = self.context.ledger
