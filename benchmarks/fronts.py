@@ -214,7 +214,7 @@ def thousand(bench: Bench) -> Iterator[str]:
 
 def first_run(bench: Bench) -> Iterator[str]:
     yield header("command", "empty cache, seconds", "second run, seconds")
-    for arguments in (["certify", "P19"], ["solve", "P47"]):
+    for arguments in (["certify", "P19"], ["certify", "P47"]):
         with TemporaryDirectory() as cache:
             command = [sys.executable, "-m", "talb", *arguments]
             seconds = []

@@ -17,11 +17,15 @@ _SHORTENING_SECONDS, _OVERTIME_SECONDS = 3.0, 0.4
 
 def close_gaps(run: Run, proves: bool, keep_going: Callable[[Steering], bool]) -> None:
     """Search until the front is complete, time is up, or `keep_going` says no."""
-    solve_ranked_positional_weight(run)
+    is_large = run.problem.size > _OPENING_TASKS
+    if is_large:
+        prepare_both(run, first=solve_ranked_positional_weight)
+    else:
+        solve_ranked_positional_weight(run)
     context = Context(run)
     steering = Steering(context, beam=False, exhaustive=proves)
     crew = Crew(context)
-    if proves and run.problem.size <= _OPENING_TASKS:
+    if proves and not is_large:
         prepare_exhaustive(run)
         crew.work_alone(steering, _OPENING_STEPS, lambda: not run.should_stop())
     if steering.has_work() and not run.should_stop():
@@ -30,8 +34,7 @@ def close_gaps(run: Run, proves: bool, keep_going: Callable[[Steering], bool]) -
         run.say("closing the open counts")
         crew.work(steering, lambda: not run.should_stop() and keep_going(steering))
     if run.problem.is_two_sided and not run.is_interrupted:
-        is_large = run.problem.size > _OPENING_TASKS
-        _shorten_front(crew, steering.beam or (is_large and run.seconds_left > 0))
+        _shorten_front(crew, steering.beam or is_large)
 
 
 def _shorten_front(crew: Crew, beam: bool) -> None:
@@ -39,7 +42,7 @@ def _shorten_front(crew: Crew, beam: bool) -> None:
     run, shortening = crew.context.run, Shortening(crew.context, beam)
     if not shortening.has_work():
         return
-    (prepare_both if beam else prepare_exhaustive)(run)
+    prepare_exhaustive(run)
     run.say("looking for shorter lines")
     deadline = run.seconds + min(_SHORTENING_SECONDS, run.seconds_left + _OVERTIME_SECONDS)
 

@@ -1,7 +1,8 @@
 """Loading the kernels, which the first run has to compile."""
 
 import sys
-from contextlib import ExitStack, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from subprocess import DEVNULL, Popen
 
@@ -26,27 +27,53 @@ def _two_tasks() -> Context:
 
 def prepare_exhaustive(run: Run) -> None:
     """Make sure that the exhaustive search starts at once when it is first needed."""
-    with compiling(run, "the exhaustive window search"):
+    second = _SecondProcess(run, "heuristics")
+    second.compile_beside("the exhaustive window search", _load_exhaustive)
+
+
+def prepare_both(run: Run, first: Callable[[Run], None] | None = None) -> None:
+    """The same for both searches. `first` is run before, so that its compiling overlaps too."""
+    second = _SecondProcess(run, "beam")
+
+    def load_the_others() -> None:
+        if first is not None:
+            first(run)
         _load_exhaustive()
+        # The beam search takes longest, so this costs no time and saves `certify` some.
+        if second.is_running:
+            _load_heuristics()
 
-
-def prepare_both(run: Run) -> None:
-    """The same for both searches. A second process compiles the beam search meanwhile."""
-    with ExitStack() as helpers:
-
-        def start_helper() -> None:
-            if run.threads > 1:
-                with suppress(OSError):
-                    command = [sys.executable, "-P", "-m", __name__]
-                    helpers.enter_context(
-                        Popen(command, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL)
-                    )
-
-        with compiling(run, "the window searches", start_helper):
-            _load_exhaustive()
-            helpers.close()
+    second.compile_beside("the window searches", load_the_others)
     with compiling(run, "the beam search"):
         _load_beam()
+
+
+class _SecondProcess:
+    """Fills the disk cache with other kernels, but only if this process has to compile too."""
+
+    def __init__(self, run: Run, kernels: str) -> None:
+        self._run, self._kernels = run, kernels
+        self._process: Popen[bytes] | None = None
+
+    @property
+    def is_running(self) -> bool:
+        return self._process is not None and self._process.poll() is None
+
+    def compile_beside(self, what: str, load: Callable[[], None]) -> None:
+        """Call `load` here, and return when both processes are done."""
+        with compiling(self._run, what, self._start):
+            try:
+                load()
+            finally:
+                if self._process is not None:
+                    self._run.pause_clock()
+                    self._process.wait()
+
+    def _start(self) -> None:
+        if self._run.threads > 1:
+            with suppress(OSError):
+                command = [sys.executable, "-P", "-m", __name__, self._kernels]
+                self._process = Popen(command, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL)
 
 
 @cache
@@ -61,5 +88,13 @@ def _load_beam() -> None:
     context.recipes.search(context.searcher(), Request(np.arange(2), 2, 2, 1, 1), 1)
 
 
+def _load_heuristics() -> None:
+    from talb.heuristics.eha import solve_eha
+    from talb.heuristics.saa import solve_saa
+
+    for solve in (solve_eha, solve_saa):
+        solve(Run(_two_tasks().problem.instance, Settings(threads=1)))
+
+
 if __name__ == "__main__":
-    _load_beam()
+    {"beam": _load_beam, "heuristics": _load_heuristics}[sys.argv[1]]()

@@ -44,15 +44,16 @@ def _view(progress: Progress) -> Group:
 class _Log:
     def __init__(self) -> None:
         self._last: object = None
+        self._announced: set[str] = set()
 
     def __call__(self, progress: Progress) -> None:
-        step = progress.activity if progress.compiling else progress.seconds // _LOG_EVERY_SECONDS
-        if step == 0 or (progress.method, step) == self._last:
-            return
-        self._last = (progress.method, step)
+        step = progress.seconds // _LOG_EVERY_SECONDS
         if progress.compiling:
-            tell(f"{progress.method}: {progress.activity}")
-        else:
+            if progress.activity not in self._announced:
+                self._announced.add(progress.activity)
+                tell(f"{progress.method}: {progress.activity}")
+        elif step and (progress.method, step) != self._last:
+            self._last = (progress.method, step)
             front = " ".join(f"({p.workstations}, {p.unbalance})" for p in progress.front)
             tell(
                 f"{_status(progress)}; front {front or 'empty'}; open counts: {len(progress.gaps)}"
