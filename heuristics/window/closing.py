@@ -13,6 +13,7 @@ from talb.heuristics.window.steering import Steering
 _OPENING_STEPS = 30_000_000
 _OPENING_TASKS = 30
 _SHORTENING_SECONDS, _OVERTIME_SECONDS = 3.0, 0.4
+_RESERVED_SHARE, _FEW_LONE = 0.1, 8
 
 
 def close_gaps(run: Run, proves: bool, keep_going: Callable[[Steering], bool]) -> None:
@@ -31,14 +32,31 @@ def close_gaps(run: Run, proves: bool, keep_going: Callable[[Steering], bool]) -
     if steering.has_work() and not run.should_stop():
         prepare_both(run)
         steering.beam = True
-        run.say("closing the open counts")
-        crew.work(steering, lambda: not run.should_stop() and keep_going(steering))
+        _search(crew, steering, lambda: not run.should_stop() and keep_going(steering))
     if run.problem.is_two_sided and not run.is_interrupted:
         _shorten_front(crew, steering.beam or is_large)
 
 
+def _search(crew: Crew, steering: Steering, keep_going: Callable[[], bool]) -> None:
+    """Work on the open counts. Lines that are far too long get the last of the time first."""
+    run = crew.context.run
+    reserve = min(_SHORTENING_SECONDS, _RESERVED_SHARE * run.settings.time_limit)
+
+    def is_shortening_due() -> bool:
+        if not run.problem.is_two_sided or run.seconds_left > reserve:
+            return False
+        return any(2 * p.positions - p.workstations > _FEW_LONE for p in run.ledger.front())
+
+    run.say("closing the open counts")
+    crew.work(steering, lambda: keep_going() and not is_shortening_due())
+    if steering.has_work() and keep_going():
+        _shorten_front(crew, beam=True)
+        run.say("closing the open counts")
+        crew.work(steering, keep_going)
+
+
 def _shorten_front(crew: Crew, beam: bool) -> None:
-    """A brief, last effort to give each point of the front fewer positions."""
+    """A brief effort to give each point of the front fewer positions."""
     run, shortening = crew.context.run, Shortening(crew.context, beam)
     if not shortening.has_work():
         return
@@ -53,3 +71,4 @@ def _shorten_front(crew: Crew, beam: bool) -> None:
         crew.work(shortening, has_time)
     else:
         crew.work_alone(shortening, _OPENING_STEPS, has_time)
+    shortening.hand_in()

@@ -97,4 +97,4 @@ def _load_heuristics() -> None:
 
 
 if __name__ == "__main__":
-    {"beam": _load_beam, "heuristics": _load_heuristics}[sys.argv[1]]()
+    (_load_beam if sys.argv[1] == "beam" else _load_heuristics)()

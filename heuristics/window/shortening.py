@@ -20,7 +20,6 @@ from talb.heuristics.window.searcher import Searcher
 
 _PATIENCE = 500_000_000
 _FIRST_FUEL, _FUEL_GROWTH, _EXHAUSTIVE_SHARE = 1_000_000, 3, 0.05
-_STEPS_PER_POSITION = 10_000
 _WIDEST_MARGIN, _WIDEST_BEAM = 5, 24
 
 
@@ -32,6 +31,11 @@ class Shortening:
         self._efforts = [
             ShortenEffort(context, point, chain_positions, beam) for point in context.ledger.front()
         ]
+
+    def hand_in(self) -> None:
+        """Offer the shortened lines. Evaluating a long line at every gain would take most time."""
+        for effort in self._efforts:
+            effort.hand_in()
 
     def _unfinished(self) -> list["ShortenEffort"]:
         return [e for e in self._efforts if not e.is_shortest and e.idle_steps < _PATIENCE]
@@ -58,10 +62,11 @@ class ShortenEffort:
 
     def __init__(self, context: Context, point: Point, chain_positions: int, beam: bool) -> None:
         self.context, self.beam = context, beam
-        self.count, self.source = point.workstations, point.source
+        self.point, self.count = point, point.workstations
         self.unbalance = context.problem.unbalance_ticks(point.unbalance)
         self.layout = from_point(context.problem, point)
         self.idle_steps = 0
+        self._loads = loads_of(context, self.layout)
         self._lows = context.window_lows(self.count, self.unbalance)
         highest = min(context.problem.capacity, self._lows[-1] + self.unbalance)
         busier_side = max(map(context.problem.side_work, (LEFT, RIGHT)))
@@ -74,29 +79,36 @@ class ShortenEffort:
         """Whether no line with these scores has fewer positions."""
         return len(self.layout) <= self._fewest
 
+    def hand_in(self) -> None:
+        """Offer the line, if it got shorter, with credit to whatever found its scores."""
+        if len(self.layout) < self.point.positions:
+            self.context.offer(self.layout, self.point.source)
+
     def attempt(self, searcher: Searcher) -> bool:
         """Search the whole line exhaustively, or solve a part of it again."""
-        layout = self.layout
-        if len(layout) <= self._fewest:
-            return False
-        searcher.aim = len(layout) - 1
-        searcher.spent += _STEPS_PER_POSITION * len(layout)
         with self._lock:
+            if self.is_shortest:
+                return False
+            layout, loads = self.layout, self._loads
             direction = min(self._fuel, key=self._fuel.__getitem__)
             fuel = self._fuel[direction]
             affordable = max(_FIRST_FUEL, _EXHAUSTIVE_SHARE * self.idle_steps)
             is_exhaustive = fuel <= affordable or not self.beam
             if is_exhaustive:
                 self._fuel[direction] *= _FUEL_GROWTH
+        searcher.aim = len(layout) - 1
         if is_exhaustive:
+            first, end = 0, len(layout)
             found = self._search_whole(searcher, len(layout) - 1, direction, fuel)
         else:
-            found = self._solve_a_segment(searcher, layout)
+            first, end = _draw_segment(searcher.rng, loads)
+            kept = list(chain.from_iterable(loads[:first] + loads[end:]))
+            found = self._solve_segment(searcher, layout[first:end], kept)
         with self._lock:
-            if found is None or len(found) >= len(self.layout):
+            if found is None or len(layout) - (end - first) + len(found) >= len(self.layout):
                 return False
-            self.layout = found
-        self.context.offer(found, self.source)
+            self.layout = layout[:first] + found + layout[end:]
+            self._loads = loads[:first] + loads_of(self.context, found) + loads[end:]
         return True
 
     def _search_whole(
@@ -111,21 +123,18 @@ class ShortenEffort:
                 self._fuel[direction] = fuel
         return outcome.layout
 
-    def _solve_a_segment(self, searcher: Searcher, layout: Layout) -> Layout | None:
-        rng, loads = searcher.rng, loads_of(self.context, layout)
-        first, end = _draw_segment(rng, loads)
-        kept = list(chain.from_iterable(loads[:first] + loads[end:]))
-        members = np.concatenate(layout[first:end]) >> 1
-        count, work = self.count - len(kept), sum(map(sum, loads[first:end]))
+    def _solve_segment(self, searcher: Searcher, segment: Layout, kept: list[int]) -> Layout | None:
+        """The segment on fewer positions, in a window that also holds the loads that are kept."""
+        rng, members = searcher.rng, np.concatenate(segment) >> 1
+        count, work = self.count - len(kept), int(self.context.tasks.times[members].sum())
         low = rng.randint(
             max(self._lows.start, max([ceil_div(work, count), *kept]) - self.unbalance),
             min(self._lows[-1], work // count, *kept),
         )
         high = min(self.context.problem.capacity, low + self.unbalance)
-        request = Request(members, count, end - first - 1, low, high)
+        request = Request(members, count, len(segment) - 1, low, high)
         width = int(log_uniform(rng, 2, _WIDEST_BEAM))
-        found = self.context.recipes.search(searcher, request, width).layout
-        return None if found is None else layout[:first] + found + layout[end:]
+        return self.context.recipes.search(searcher, request, width).layout
 
 
 def _draw_segment(rng: random.Random, loads: list[list[int]]) -> tuple[int, int]:

@@ -16,6 +16,7 @@ def shortened(instance, line, measure="range"):
     context.ledger.offer(line, "test")
     plan = Shortening(context, beam=True)
     Crew(context).work_alone(plan, 10**11, lambda: True)
+    plan.hand_in()
     assert not plan.has_work() and not context.ledger.warnings
     (point,) = context.ledger.front()
     return point
