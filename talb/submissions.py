@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from talb.core.errors import InputError
 from talb.core.instance import Instance
 from talb.core.line import Line
-from talb.core.result import FINISHED
+from talb.io.limits import MAX_FILE_BYTES
 from talb.validation.campaign.plan import Submitted
 from talb.validation.campaign.store import is_campaign
 from talb.validation.certificate import CLAIMS, ERROR, LAYOUTS, SKIPPED, Score
@@ -20,6 +21,7 @@ from talb.validation.fingerprints import digest
 if TYPE_CHECKING:
     from talb.io.claims import Claim
 
+_MESSAGES_KEPT = 3
 _NOT_DATA = re.compile(r"\..*|~\$.*|__pycache__|(readme|licen[cs]e)(\..*)?|.*\.(md|py|log)", re.I)
 
 
@@ -43,22 +45,26 @@ def _natural_order(path: Path) -> list[int | str]:
     return [int(part) if part.isdecimal() else part for part in re.split(r"(\d+)", path.name)]
 
 
-def submitted_lines(name: str, lines: Sequence[Line], instances: Sequence[Instance]) -> Submitted:
+def submitted_lines(
+    name: str, lines: Sequence[Line], instances: Sequence[Instance], notices: str = ""
+) -> Submitted:
     """Lines that are already in memory."""
     if len(instances) > 1:
         raise InputError(f"{name}: for several instances, give a folder with a file for each")
-    entry = Entry(name, LAYOUTS, lines=tuple(lines))
+    entry = Entry(name, LAYOUTS, lines=tuple(lines), message=notices)
     return Submitted(name, lambda _: entry, digest([line.placements for line in lines]))
 
 
 def submitted_table(table: Any, instances: Sequence[Instance]) -> list[Submitted]:
     """A DataFrame of claims or of layouts."""
     from talb.io.claims import read_claims
-    from talb.io.layouts import read_layout
 
     if (claims := read_claims(table)) is not None:
         return _submitted_claims("claims", "the table of claims", claims, instances)
-    return [submitted_lines("layouts", read_layout(table, instances[0]), instances)]
+    entry, problems = _read_layouts("layouts", [table], instances[0])
+    if problems:
+        raise InputError(problems)
+    return [submitted_lines(entry.name, entry.lines, instances, entry.message)]
 
 
 def submitted_file(path: Path, instances: Sequence[Instance]) -> list[Submitted]:
@@ -78,10 +84,10 @@ def _submitted_layouts(name: str, path: Path, instances: Sequence[Instance]) -> 
     by_name = _LayoutFiles(root, files)
     fingerprint = digest([(str(file.relative_to(root)), _content(file)) for file in files])
     if len(instances) == 1:
-        lines, problems = _read_layouts(by_name.of(instances[0]) or files, instances[0])
+        entry, problems = _read_layouts(name, by_name.of(instances[0]) or files, instances[0])
         if problems:
             raise InputError(problems)
-        return Submitted(name, lambda _: Entry(name, LAYOUTS, lines=lines), fingerprint)
+        return Submitted(name, lambda _: entry, fingerprint)
     if not any(map(by_name.of, instances)):
         example = f"{instances[0].name}.csv or {instances[0].name}@{instances[0].cycle_time}.csv"
         raise InputError(f"{path}: no layout is named after an instance, such as {example}")
@@ -90,7 +96,8 @@ def _submitted_layouts(name: str, path: Path, instances: Sequence[Instance]) -> 
 
 def _content(file: Path) -> bytes:
     try:
-        return file.read_bytes() if file.is_file() else b""
+        is_readable = file.is_file() and file.stat().st_size <= MAX_FILE_BYTES
+        return file.read_bytes() if is_readable else b""
     except OSError:
         return b""  # Reading it as a layout reports this.
 
@@ -117,25 +124,34 @@ def _families(instance: Instance) -> list[str]:
     return [name, re.sub(rf"_{re.escape(str(instance.cycle_time))}(_.*)?$", "", name)]
 
 
-def _read_layouts(files: list[Path], instance: Instance) -> tuple[tuple[Line, ...], list[str]]:
-    from talb.io.layouts import read_layout
+def _read_layouts(name: str, sources: Sequence[Any], instance: Instance) -> tuple[Entry, list[str]]:
+    """The lines that could be read, with the reader's notices as the message; and the faults."""
+    from talb.io.layouts import read_named_lines
 
     lines: list[Line] = []
+    notices: list[str] = []
     problems: list[str] = []
-    for file in files:
+    for source in sources:
         try:
-            lines += read_layout(file, instance)
+            found = read_named_lines(source, instance)
         except InputError as error:
             problems += error.problems
-    return tuple(lines), problems
+        else:
+            lines += [named.line for named in found.lines]
+            notices += found.notices
+    return Entry(name, LAYOUTS, tuple(lines), message=_first_few(notices)), problems
+
+
+def _first_few(messages: Sequence[str]) -> str:
+    more = [f"and {len(messages) - _MESSAGES_KEPT:,} more"] * (len(messages) > _MESSAGES_KEPT)
+    return "; ".join([*messages[:_MESSAGES_KEPT], *more])
 
 
 def _layouts_entry(name: str, by_name: _LayoutFiles, instance: Instance) -> Entry:
     if not (files := by_name.of(instance)):
         return Entry(name, LAYOUTS, status=SKIPPED, message="no layout is named after the instance")
-    lines, problems = _read_layouts(files, instance)
-    status = ERROR if problems else FINISHED
-    return Entry(name, LAYOUTS, lines, status=status, message="; ".join(problems[:3]))
+    entry, problems = _read_layouts(name, files, instance)
+    return replace(entry, status=ERROR, message=_first_few(problems)) if problems else entry
 
 
 def _submitted_claims(

@@ -91,6 +91,13 @@ def test_requirements_set_the_exit_status(small, arguments, status):
     assert small("--against", *arguments).status == status
 
 
+def test_what_the_layout_reader_ignored_is_said(small, tmp_path):
+    rows = "".join(f"{position},{side},{task},4\n" for position, side, task in TWO)
+    (tmp_path / "timed.csv").write_text(f"position,side,task,finish\n{rows}")
+    outcome = small("--against", "timed.csv")
+    assert outcome.status == 0 and "tasks run in row order" in " ".join(outcome.out.split())
+
+
 def test_a_function_that_prints_does_not_spoil_the_json(small, tmp_path):
     (tmp_path / "loud.py").write_text(
         f"print('hi')\ndef run(*_):\n    print('ho')\n    return {TWO}"
