@@ -18,6 +18,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
@@ -149,6 +150,30 @@ def large(bench: Bench) -> Iterator[str]:
     yield "\n" + "; ".join(f"{name}: {number}" for name, number in tallies.items())
 
 
+def seeds(bench: Bench) -> Iterator[str]:
+    """The large cases again, because one run of a randomised search hides its slow tail."""
+    yield header(
+        "measure", "complete", "median seconds", "slowest", "points on half as many positions"
+    )
+    instances = [bench.read("two-sided", c["file"]) for c in bench.expected("two-sided-large")]
+    for measure in ("range", "max-idle"):
+        results = [
+            bench.auto(instance, measure=measure, seed=seed)
+            for instance in instances
+            for seed in range(1, 6)
+        ]
+        slowest = max(results, key=lambda result: result.seconds)
+        points = [point for result in results for point in result.front]
+        shortest = sum(2 * point.positions <= point.workstations + 1 for point in points)
+        yield row(
+            f"`{measure}`",
+            f"{sum(result.complete for result in results)} of {len(results)}",
+            f"{median(result.seconds for result in results):.1f}",
+            f"{slowest.seconds:.1f} ({slowest.instance.name})",
+            f"{shortest} of {len(points)}",
+        )
+
+
 class _Reached(Exception):
     pass
 
@@ -231,6 +256,7 @@ SETS = {
     "small": small,
     "one-sided": one_sided,
     "thousand": thousand,
+    "seeds": seeds,
     "large": large,
 }
 
