@@ -102,16 +102,23 @@ class BeamEffort(Effort):
         count = self.count - front.workstations - back.workstations
         work = int(context.tasks.times[members].sum())
         lows = context.window_lows(self.count, unbalance)
-        first = int(
-            max(lows.start, max(front.largest, back.largest, -(-work // count)) - unbalance)
-        )
-        last = int(min(lows.stop - 1, front.smallest, back.smallest, work // count))
+        smallest, largest = min(front.smallest, back.smallest), max(front.largest, back.largest)
+        first, last = fitting_lows(lows, unbalance, work, count, smallest, largest)
         positions = context.max_positions(self.count) - front.positions - back.positions
         if first > last or 2 * positions < count:
             return None
         low = searcher.rng.randint(first, last)
         high = min(context.problem.capacity, low + unbalance)
         return Request(members, count, min(positions, count), low, high)
+
+
+def fitting_lows(
+    lows: range, unbalance: int, work: int, count: int, smallest: float, largest: float
+) -> tuple[int, int]:
+    """The first and last of `lows` whose window holds the loads that are kept, from `smallest` to
+    `largest`, and the mean of `work` on `count` more workstations."""
+    first = max(lows.start, max(largest, -(-work // count)) - unbalance)
+    return int(first), int(min(lows.stop - 1, smallest, work // count))
 
 
 class ResolveEffort(Effort):

@@ -12,7 +12,7 @@ from talb.core.problem import LEFT, RIGHT
 from talb.core.result import Point
 from talb.heuristics.window.arrays import BACKWARD, FORWARD, Route
 from talb.heuristics.window.context import Context
-from talb.heuristics.window.efforts import decide
+from talb.heuristics.window.efforts import decide, fitting_lows
 from talb.heuristics.window.layout import Layout, from_point
 from talb.heuristics.window.recipes import Request, log_uniform
 from talb.heuristics.window.resolving import loads_of
@@ -127,10 +127,8 @@ class ShortenEffort:
         """The segment on fewer positions, in a window that also holds the loads that are kept."""
         rng, members = searcher.rng, np.concatenate(segment) >> 1
         count, work = self.count - len(kept), int(self.context.tasks.times[members].sum())
-        low = rng.randint(
-            max(self._lows.start, max([ceil_div(work, count), *kept]) - self.unbalance),
-            min(self._lows[-1], work // count, *kept),
-        )
+        smallest, largest = min(kept, default=np.inf), max(kept, default=0)
+        low = rng.randint(*fitting_lows(self._lows, self.unbalance, work, count, smallest, largest))
         high = min(self.context.problem.capacity, low + self.unbalance)
         request = Request(members, count, len(segment) - 1, low, high)
         width = int(log_uniform(rng, 2, _WIDEST_BEAM))
