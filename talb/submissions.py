@@ -58,13 +58,13 @@ def submitted_lines(
 def submitted_table(table: Any, instances: Sequence[Instance]) -> list[Submitted]:
     """A DataFrame of claims or of layouts."""
     from talb.io.claims import read_claims
+    from talb.io.layouts import read_named_lines
 
     if (claims := read_claims(table)) is not None:
         return _submitted_claims("claims", "the table of claims", claims, instances)
-    entry, problems = _read_layouts("layouts", [table], instances[0])
-    if problems:
-        raise InputError(problems)
-    return [submitted_lines(entry.name, entry.lines, instances, entry.message)]
+    found = read_named_lines(table, instances[0])
+    lines = [named.line for named in found.lines]
+    return [submitted_lines("layouts", lines, instances, _first_few(found.notices))]
 
 
 def submitted_file(path: Path, instances: Sequence[Instance]) -> list[Submitted]:
@@ -124,16 +124,16 @@ def _families(instance: Instance) -> list[str]:
     return [name, re.sub(rf"_{re.escape(str(instance.cycle_time))}(_.*)?$", "", name)]
 
 
-def _read_layouts(name: str, sources: Sequence[Any], instance: Instance) -> tuple[Entry, list[str]]:
+def _read_layouts(name: str, files: list[Path], instance: Instance) -> tuple[Entry, list[str]]:
     """The lines that could be read, with the reader's notices as the message; and the faults."""
     from talb.io.layouts import read_named_lines
 
     lines: list[Line] = []
     notices: list[str] = []
     problems: list[str] = []
-    for source in sources:
+    for file in files:
         try:
-            found = read_named_lines(source, instance)
+            found = read_named_lines(file, instance)
         except InputError as error:
             problems += error.problems
         else:
