@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from talb.core.line import Line
-from talb.core.problem import Problem
+from talb.core.problem import LEFT, RIGHT, Problem
 from talb.core.result import Point
 from talb.core.rule_table import rule_table
 from talb.core.task import SIDES
@@ -73,3 +73,8 @@ def position_loads(tasks: Tasks, fill: np.ndarray) -> list[int]:
     times = tasks.times[fill >> 1]
     right = int(times @ (fill & 1))
     return [load for load in (int(times.sum()) - right, right) if load]
+
+
+def lone_fill(tasks: Tasks, members: np.ndarray) -> np.ndarray:
+    """These tasks, given in rising order, on one workstation: the left one if they allow it."""
+    return 2 * members + (RIGHT if (tasks.sides[members] == RIGHT).any() else LEFT)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from talb.core.problem import LEFT, RIGHT
 from talb.search.kernels import beam_states, exhaustive
 from talb.search.kernels import memory as columns
 from talb.search.kernels.arrays import (
@@ -26,7 +25,7 @@ from talb.search.kernels.exhaustive import Windows, search_exhaustively
 from talb.search.kernels.memory import Memory
 from talb.search.kernels.plant import Plant
 from talb.search.kernels.scratch import new_scratch
-from talb.search.layout import Layout
+from talb.search.layout import Layout, lone_fill
 
 _FUEL_PER_STATE = 150
 _LEAST_PAIR_FUEL = 20_000
@@ -223,7 +222,7 @@ class Searcher:
             place = next_place(route, route.first_direction, max(0, int(used) - 1))
             members = set_members(memory.sets[parent] ^ memory.sets[state], self.size)
             if memory.records[state, columns.ADDED] == 1:
-                fill = 2 * members + (RIGHT if (self.tasks.sides[members] == RIGHT).any() else LEFT)
+                fill = lone_fill(self.tasks, members)
             elif (split := self.split(members, place, low, high, fuel)) is None:
                 return None
             else:

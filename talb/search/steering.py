@@ -11,8 +11,10 @@ from talb.search.efforts import CountState, Effort, OutsideEffort, Prover
 from talb.search.exhaustive.efforts import ExhaustiveEffort
 from talb.search.exhaustive.packing import PackingEffort, WindowPackingEffort
 from talb.search.halving import HalvingEffort
+from talb.search.patterns.efforts import PatternEffort
 from talb.search.shifting.efforts import ShiftingEffort
 
+EVERY_COUNT = 0
 _LEAST_CHARGE = 50_000
 _LEAST_SHARE = 0.004
 _GRACE_STEPS, _MOST_SURCHARGE = 300_000_000, 6
@@ -59,6 +61,8 @@ class Steering:
 
     def is_wanted(self, effort: Effort, aim: int | None) -> bool:
         """Whether the effort's count is open and its aim, if it has one, still in question."""
+        if effort.count == EVERY_COUNT:
+            return True
         bound, best = (
             self.context.ledger.bound(effort.count),
             self.context.ledger.best(effort.count),
@@ -129,6 +133,8 @@ class Steering:
             yield from self._shares_from_above(lineless, lined, used, fading)
         for group in (lineless, lined) if self.exhaustive else ():
             yield from self._shares_from_below(group, group is lineless, fading)
+        if self.beam and self.exhaustive and goal.count_name == "workstations":
+            yield PatternEffort, EVERY_COUNT, 4
 
     def _shares_from_above(
         self, lineless: list[int], lined: list[int], used: list[int], fading: int
