@@ -61,7 +61,8 @@ def _confirm(run: Run, count: int, seconds: float) -> None:
     bound, source = claim = run.ledger.claim(count)
     ticks = int(min(bound, run.goal.most_ticks(run.problem) + 1))
     run.say(f"checking the bound for {run.goal.count_words(count)}")
-    for name, check in _CHECKS.items():
+    # The other checks seldom get as far as the pattern search does.
+    for name, check in sorted(_CHECKS.items(), key=lambda item: (source, item[0]) != _OWN_CHECK):
         is_voided = source in STATIC_SOURCES or run.ledger.claim(count) != claim
         if name != source and not is_voided and check(run, count, ticks, seconds):
             run.ledger.confirm(count, bound, name)
@@ -86,6 +87,16 @@ def _by_plain_search(run: Run, count: int, ticks: int, seconds: float) -> bool:
     return recheck_plainly(run, count, ticks, seconds)
 
 
+def _by_pattern_audit(run: Run, count: int, ticks: int, seconds: float) -> bool:
+    from talb.search.patterns.auditing import refutes
+    from talb.search.patterns.efforts import suits_patterns
+
+    limits, deadline = run.goal.limits(run.problem, count, ticks - 1), run.seconds + 4 * seconds
+    return suits_patterns(limits) and refutes(
+        limits, lambda: run.seconds > deadline or run.should_stop()
+    )
+
+
 def _by_highs(run: Run, count: int, ticks: int, seconds: float) -> bool:
     from talb.models.sweep import recheck_bound
 
@@ -96,8 +107,10 @@ _CHECKS = {
     "window-search": _by_window_search,
     "move-search": _by_move_search,
     "plain-search": _by_plain_search,
+    "pattern-audit": _by_pattern_audit,
     "HiGHS without presolve": _by_highs,
 }
+_OWN_CHECK = ("pattern-search", "pattern-audit")
 
 
 def verification_summary(result: Result) -> str:

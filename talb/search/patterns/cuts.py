@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from talb.core.graph import members
-from talb.search.patterns.listing import Patterns
+from talb.search.patterns.table import Patterns, bits_of, flags_of
 
 WHOLE = 1 - 1e-6
 _MOST_ODD_SETS = 10
@@ -18,7 +18,7 @@ class Cut:
     """The `coefficients` of a line's patterns add up to `limit` at most.
 
     With an `odd_set` of tasks, they count the pairs that each pattern holds of it. Without, they
-    mark patterns of which every two clash.
+    mark patterns of which every two are rivals.
     """
 
     coefficients: np.ndarray
@@ -41,40 +41,35 @@ def odd_set_cuts(patterns: Patterns, used: np.ndarray, shares: np.ndarray) -> li
         if row:
             basis[row.bit_length()] = (row, tasks)
         elif tasks.bit_count() % 2 and len(cuts) < _MOST_ODD_SETS:
-            is_in = np.zeros(patterns.size + 1, np.int16)
-            is_in[list(members(tasks))] = 1
-            pairs = is_in[patterns.members].sum(0, dtype=np.int16) // 2
+            is_in = flags_of([tasks], patterns.size + 1)[0]
+            pairs = (is_in[patterns.members].sum(0) // 2).astype(np.uint8)
             if pairs[used] @ shares > tasks.bit_count() // 2 + _LEAST_EXCESS:
                 cuts.append(Cut(pairs, tasks.bit_count() // 2, tasks))
     return cuts
 
 
 def clique_cuts(
-    patterns: Patterns, used: np.ndarray, shares: np.ndarray, candidates: np.ndarray
+    patterns: Patterns, used: np.ndarray, shares: np.ndarray, is_alive: np.ndarray
 ) -> Iterator[Cut]:
-    """Each grows from two used patterns that wait for each other, by `candidates` in turn."""
+    """Each grows from two used patterns that wait for each other, and then by the widest rivals."""
     clash = patterns.precedence(used, patterns.reach)
     clash &= clash.T
-    np.fill_diagonal(clash, False)
-    own, taken = patterns.members[:, used], set[int]()
-    for pair in np.argwhere(np.triu(clash)).tolist():
-        first, second = (set(own[:, index].tolist()) for index in pair)
-        if not taken.isdisjoint(pair) or first & second - {patterns.size}:
+    sets, taken = [patterns.listed[pattern][0] for pattern in used.tolist()], set[int]()
+    for first, second in np.argwhere(np.triu(clash)).tolist():
+        if sets[first] & sets[second] or first in taken or second in taken:
             continue
-        clique, joining = pair, clash[pair].all(0)
+        clique, joining = [first, second], clash[first] & clash[second]
         while joining.any():
             clique.append(int((joining * shares).argmax()))
             joining &= clash[clique[-1]]
         if shares[clique].sum() > 1 + _LEAST_CLIQUE_EXCESS:
             taken.update(clique)
-            yield _widened(patterns, used[clique].tolist(), candidates)
+            yield _widened(patterns, used[clique].tolist(), bits_of(is_alive))
 
 
-def _widened(patterns: Patterns, clique: list[int], candidates: np.ndarray) -> Cut:
-    coefficients = np.zeros(len(patterns.workstations), np.int16)
-    while clique or len(candidates):
-        pattern = clique.pop() if clique else int(candidates[0])
-        coefficients[pattern] = 1
-        is_left = patterns.clashing(pattern, candidates, patterns.reach) & (candidates != pattern)
-        candidates = candidates[is_left]
-    return Cut(coefficients, 1)
+def _widened(patterns: Patterns, clique: list[int], candidates: int) -> Cut:
+    chosen = 0
+    while clique or candidates:
+        pattern = clique.pop() if clique else next(members(candidates))
+        chosen, candidates = chosen | 1 << pattern, candidates & patterns.rivals(pattern)
+    return Cut(flags_of([chosen], len(patterns))[0].view(np.uint8), 1)

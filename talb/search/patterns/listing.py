@@ -1,131 +1,92 @@
-"""Every set of tasks that can be one position, wherever in the line that is.
+"""Every pattern that a line with free positions may need.
 
-No task outside such a pattern lies between two of its tasks. Where positions are free, two facing
-workstations are one pattern only if each waits for the other: otherwise they can stand alone.
+No task outside a pattern lies between two of its tasks. Two facing workstations are one pattern
+only if each waits for the other: otherwise they can stand alone.
 """
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate, product
+from collections.abc import Iterator
+from itertools import accumulate, chain, islice, product
 from operator import or_
-from typing import NamedTuple
-
-import numpy as np
 
 from talb.core.graph import ancestors, members, reverse
 from talb.core.problem import EITHER, LEFT, RIGHT
 from talb.search.kernels.arrays import FORWARD, Tasks, arcs_of
+from talb.search.patterns.table import Listed, Patterns
 
-# A pattern's tasks as a bit set, and the load of each of its workstations.
-Listed = tuple[int, Sequence[int]]
-
-
-class Patterns(NamedTuple):
-    """Column p of `members` has pattern p's tasks, padded with a task that stands for none.
-
-    `reach[a, b]` says that task b is a, or comes after it.
-    """
-
-    members: np.ndarray
-    workstations: np.ndarray
-    smallest: np.ndarray
-    largest: np.ndarray
-    reach: np.ndarray
-
-    @classmethod
-    def of(cls, listed: Iterable[Listed], after: Sequence[int]) -> "Patterns":
-        """`after` has, per task, the set of all that come after it."""
-        size, (sets, loads) = len(after), zip(*listed, strict=True)
-        longest = max(map(int.bit_count, sets))
-        rows = [[*members(own), *[size] * (longest - own.bit_count())] for own in sets]
-        reach = np.zeros((size + 1, size + 1), bool)
-        for task, later in enumerate(after):
-            reach[task, [task, *members(later)]] = True
-        counts, smallest, largest = (np.array([*map(each, loads)]) for each in (len, min, max))
-        return cls(np.array(rows).T.copy(), counts, smallest, largest, reach)
-
-    @property
-    def size(self) -> int:
-        """The number of tasks."""
-        return len(self.reach) - 1
-
-    def tasks_of(self, pattern: int) -> np.ndarray:
-        """Its tasks, in rising order."""
-        return self.members[:, pattern][self.members[:, pattern] < self.size]
-
-    def clashing(self, pattern: int, others: np.ndarray, reach: np.ndarray) -> np.ndarray:
-        """Which others share a task with it, or would have to stand both before and after it."""
-        own, theirs = self.members[:, pattern], self.members[:, others]
-        return reach[own].any(0)[theirs].any(0) & reach[:, own].any(1)[theirs].any(0)
-
-    def precedence(self, some: np.ndarray, reach: np.ndarray) -> np.ndarray:
-        """For each two of these patterns, whether a task of the first reaches one of the second."""
-        own = self.members[:, some]
-        return reach[own].any(0)[:, own].any(1)
+_MOST_TASKS_PARTED = 6
 
 
 def list_patterns(tasks: Tasks, most_tries: int) -> tuple[Patterns | None, int]:
-    """The patterns, or `None` if they are too many; and the sets that were tried.
+    """The patterns, or `None` if there are too many or none; and how many sets were tried.
 
     Whether the waits of a pair fit the cycle time is left open.
     """
-    lister, listed = _Lister(tasks), set[Listed]()
-    tries = 0
-    for tries, found in enumerate(lister.all_tries(), 1):
-        if tries > most_tries:
-            return None, tries
-        if found:
-            listed.add(found)
-    return Patterns.of(sorted(listed), lister.after) if listed else None, tries
+    lister = _Lister(tasks)
+    tries = chain(lister.lone(), lister.interlocked() if tasks.open_sides == 2 else ())
+    tried = list(islice(tries, most_tries + 1))
+    listed = set(filter(None, tried))
+    return Patterns(listed, lister.after) if listed and len(tried) <= most_tries else None, len(
+        tried
+    )
 
 
 class _Lister:
+    """Its two lists give `None` for a set that was tried in vain."""
+
     def __init__(self, tasks: Tasks) -> None:
-        self.tasks, self.times, self.sides = tasks, tasks.times.tolist(), tasks.sides.tolist()
+        self.times, self.sides, self.capacity = (
+            tasks.times.tolist(),
+            tasks.sides.tolist(),
+            tasks.capacity,
+        )
         self.successors = [
             tasks.arcs[arcs_of(tasks, task, FORWARD)].tolist() for task in range(tasks.size)
         ]
         self.after, self.before = ancestors(self.successors), ancestors(reverse(self.successors))
-        self.allowed = [
-            sum(1 << task for task, own in enumerate(self.sides) if own + side != 1)
-            for side in (LEFT, RIGHT)
+        self._allowed = [
+            sum(
+                1 << task
+                for task, own in enumerate(self.sides)
+                if EITHER in (own, side) or own == side
+            )
+            for side in (LEFT, RIGHT, EITHER)
         ]
-        self.allowed.append((1 << tasks.size) - 1)
         rising = tasks.longest_first[::-1].tolist()
         self._rising_times = [self.times[task] for task in rising]
         self._shortest = list(accumulate((1 << task for task in rising), or_, initial=0))
+        # For each lone pattern, its load and all that must come before it.
+        self._lone: dict[int, tuple[int, int]] = {}
 
     def _fitting(self, load: int, side: int) -> int:
         """The tasks that a workstation with this load could still take."""
-        number = bisect_right(self._rising_times, self.tasks.capacity - load)
-        return self._shortest[number] & self.allowed[side]
+        number = bisect_right(self._rising_times, self.capacity - load)
+        return self._shortest[number] & self._allowed[side]
 
-    def all_tries(self) -> Iterator[Listed | None]:
-        yield from self._lone()
-        if self.tasks.open_sides == 2:
-            yield from self._interlocked()
-
-    def _lone(self) -> Iterator[Listed | None]:
+    def lone(self) -> Iterator[Listed | None]:
         """Tasks join in their topological order, so a set with a hole never loses it."""
-        pending = [(0, 0, EITHER, 0)]
+        pending = [(0, 0, EITHER, 0, 0)]
         while pending:
-            held, load, side, later = pending.pop()
+            held, load, side, later, earlier = pending.pop()
             first = held.bit_length()
             for task in members(self._fitting(load, side) >> first << first):
                 if self.before[task] & later & ~held:
                     yield None
                     continue
                 grown, heavier = held | 1 << task, load + self.times[task]
+                around = later | self.after[task], earlier | self.before[task]
+                self._lone[grown] = heavier, around[1]
                 yield grown, (heavier,)
-                own_side = self.sides[task] if side == EITHER else side
-                pending.append((grown, heavier, own_side, later | self.after[task]))
+                pending.append(
+                    (grown, heavier, self.sides[task] if side == EITHER else side, *around)
+                )
 
-    def _interlocked(self) -> Iterator[Listed | None]:
+    def interlocked(self) -> Iterator[Listed | None]:
         """Each pair grows from one arc that leads to the right and one that leads to the left."""
         rightward, leftward = (
             [
-                (1 << task, 1 << other)
-                for task in members(self.allowed[side])
+                (task, other)
+                for task in members(self._allowed[side])
                 for other in self.successors[task]
                 if self._fitting(self.times[task], 1 - side) >> other & 1
             ]
@@ -133,21 +94,44 @@ class _Lister:
         )
         seen = set[tuple[int, int]]()
         for (first, second), (third, fourth) in product(rightward, leftward):
-            pending = [(first | fourth, second | third)]
-            while pending:
-                left, right = sides = pending.pop()
-                loads = [sum(self.times[task] for task in members(own)) for own in sides]
-                if left & right or max(loads) > self.tasks.capacity or sides in seen:
-                    yield None
-                    continue
-                seen.add(sides)
-                held, later, earlier = left | right, 0, 0
-                for task in members(held):
-                    later, earlier = later | self.after[task], earlier | self.before[task]
-                holes = later & earlier & ~held
-                yield None if holes else (held, tuple(sorted(loads)))
-                joining = holes & -holes or ~held
-                for task in members(joining & self._fitting(loads[LEFT], LEFT)):
-                    pending.append((left | 1 << task, right))
-                for task in members(joining & self._fitting(loads[RIGHT], RIGHT)):
-                    pending.append((left, right | 1 << task))
+            left, right = {first, fourth}, {second, third}
+            loads = [sum(self.times[task] for task in own) for own in (left, right)]
+            if left & right or max(loads) > self.capacity:
+                yield None
+                continue
+            later, earlier = (
+                self.after[first] | self.after[third],
+                self.before[second] | self.before[fourth],
+            )
+            sides = 1 << first | 1 << fourth, 1 << second | 1 << third
+            yield from self._grown((*sides, loads[LEFT], loads[RIGHT], later, earlier), seen)
+
+    def _grown(self, seed: tuple[int, ...], seen: set[tuple[int, int]]) -> Iterator[Listed | None]:
+        """The pairs that hold these two sides. A hole must be filled before anything else joins."""
+        pending = [seed]
+        while pending:
+            left, right, left_load, right_load, later, earlier = pending.pop()
+            if (left, right) in seen:
+                yield None
+                continue
+            seen.add((left, right))
+            held, loads = left | right, (min(left_load, right_load), max(left_load, right_load))
+            holes = later & earlier & ~held
+            yield None if holes or self._falls_apart(held, loads[0]) else (held, loads)
+            joining = holes & -holes or ~held
+            for side, load in enumerate((left_load, right_load)):
+                for task in members(joining & self._fitting(load, side)):
+                    grown = [left, right, left_load, right_load]
+                    grown[side] |= 1 << task
+                    grown[2 + side] += self.times[task]
+                    pending.append((*grown, later | self.after[task], earlier | self.before[task]))
+
+    def _falls_apart(self, held: int, least: int) -> bool:
+        """Whether two lone workstations, one after the other, do the same tasks as evenly."""
+        part, lone = held, self._lone
+        while held.bit_count() <= _MOST_TASKS_PARTED and (part := part - 1 & held):
+            if part in lone and (rest := held ^ part) in lone:
+                (load, earlier), (other_load, _) = lone[part], lone[rest]
+                if min(load, other_load) >= least and not earlier & rest:
+                    return True
+        return False

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from talb.search.patterns.listing import Patterns
+from talb.core.goals import Limits
 from talb.search.patterns.programme import Weighing
+from talb.search.patterns.table import Patterns
 
 COUNT, LOW, PATTERN = "count", "low", "pattern"
 
@@ -17,6 +18,14 @@ class Want(NamedTuple):
     low: int
     high: int
     width: int
+
+
+def wants_of(limits: Limits) -> dict[int, Want]:
+    """The same lines, by their count and their loads."""
+    high, most = limits.problem.capacity, limits.workstations
+    width = high if limits.unbalance is None else limits.unbalance
+    low = max(1, high - width) if limits.problem.measure == "max-idle" else 1
+    return dict.fromkeys(range(most if limits.is_exact else 1, most + 1), Want(low, high, width))
 
 
 @dataclass
@@ -31,7 +40,8 @@ class Proof:
 class Node:
     """The lines of living patterns with one of these `counts` and a smallest load among `lows`.
 
-    They have all the `fixed` patterns, which `reach` takes account of.
+    They have all the `fixed` patterns, which `reach` takes account of. `decided_on` has the tasks
+    of the pattern that has just been fixed or dropped.
     """
 
     is_alive: np.ndarray
@@ -39,6 +49,7 @@ class Node:
     counts: range
     lows: range
     fixed: tuple[int, ...] = ()
+    decided_on: list[int] = field(default_factory=list)
     proof: Proof | None = None
 
     def narrow(self, patterns: Patterns, want: Want, work: int) -> None:
@@ -67,7 +78,10 @@ class Node:
 
     def split(self, patterns: Patterns, kind: str, value: int) -> tuple["Node", "Node"]:
         """The lines below this count or smallest load, or with this pattern; and all others."""
-        first, second = (replace(self, proof=self.proof and Proof()) for _ in range(2))
+        tasks = patterns.tasks_of(value) if kind == PATTERN else []
+        first, second = (
+            replace(self, decided_on=tasks, proof=self.proof and Proof()) for _ in range(2)
+        )
         if self.proof and first.proof and second.proof:
             self.proof.split = (kind, value, first.proof, second.proof)
         if kind == COUNT:
@@ -82,9 +96,10 @@ class Node:
         return first, second
 
     def _fix(self, patterns: Patterns, pattern: int) -> None:
-        (alive,), own = self.is_alive.nonzero(), patterns.members[:, pattern]
-        self.is_alive = self.is_alive.copy()
-        self.is_alive[alive] = ~patterns.clashing(pattern, alive, self.reach) | (alive == pattern)
-        self.reach = self.reach | self.reach[:, own].any(1)[:, None] & self.reach[own].any(0)
+        own = patterns.members[:, pattern]
+        later, earlier = self.reach[own].max(0), self.reach[:, own].max(1)
+        is_rival = later[patterns.members].max(0) & earlier[patterns.members].max(0)
+        is_rival[pattern] = False
+        self.is_alive, self.reach = self.is_alive & ~is_rival, self.reach | earlier[:, None] & later
         self.lows = range(self.lows.start, min(self.lows.stop, int(patterns.smallest[pattern]) + 1))
         self.fixed = (*self.fixed, pattern)

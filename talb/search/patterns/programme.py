@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from talb.search.patterns.cuts import Cut
-from talb.search.patterns.listing import Patterns
+from talb.search.patterns.table import Patterns
 
 _OPTIONS = {
     "output_flag": False,
@@ -17,7 +17,7 @@ _OPTIONS = {
 # With 300 tasks and 1,000 cuts, no weight of a whole line leaves 64 bits.
 _SCALE, _LARGEST_DUAL = 1 << 20, 1 << 14
 _TOLERANCE, _TIE_BREAK = 1e-6, 1e-4
-_OLDEST_CUT = 20
+_OLDEST_CUT, _CUTS_PER_TASK = 20, 2
 _SOLVE_STEPS, _STEPS_PER_ENTRY = 100_000, 4
 
 
@@ -35,7 +35,7 @@ class Weighing(NamedTuple):
         """What each of these patterns weighs."""
         weights = self.weights[patterns.members[:, some]].sum(0)
         for cut, penalty in self.penalties:
-            weights -= np.int64(penalty) * cut.coefficients[some]
+            weights -= penalty * cut.coefficients[some].astype(np.int64)
         return weights
 
 
@@ -48,14 +48,16 @@ class Programme:
 
     def __init__(self, patterns: Patterns) -> None:
         self.patterns, self.steps = patterns, 0
-        self.cuts: dict[Cut, int] = {}  # For how many solves each has been slack.
+        self._cuts: dict[Cut, int] = {}  # For how many solves each has been slack.
         # Of equal choices, tasks from one stretch of the graph least often make a circle.
-        depth = patterns.reach.sum(0) - patterns.reach.sum(1)
-        own = np.where(patterns.members < patterns.size, patterns.members, patterns.members[0])
-        self.spread = np.ptp(depth[own], axis=0) ** 2
-        self._costs = patterns.workstations + _TIE_BREAK * self.spread / max(1, self.spread.mean())
+        self._costs = patterns.workstations + _TIE_BREAK * patterns.spread
         self._columns = np.zeros(0, int)
         self.rebuild(np.ones(len(self._costs), bool))
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether it should be rebuilt before more cuts are added."""
+        return len(self._cuts) > _CUTS_PER_TASK * self.patterns.size
 
     def rebuild(self, is_alive: np.ndarray) -> None:
         """Start anew, with only the living patterns and the cuts that still bind."""
@@ -64,9 +66,10 @@ class Programme:
         self._highs, rows = highspy.Highs(), self.patterns.size + 1
         for option, value in _OPTIONS.items():
             self._highs.setOptionValue(option, value)
-        self.cuts = {cut: age for cut, age in self.cuts.items() if age <= _OLDEST_CUT}
-        least = np.array([*[1] * rows, *[-np.inf] * len(self.cuts)])
-        most = np.array([*[1] * (rows - 1), np.inf, *(cut.limit for cut in self.cuts)])
+        youngest = sorted(self._cuts.items(), key=lambda item: item[1])[:rows]
+        self._cuts = {cut: age for cut, age in youngest if age <= _OLDEST_CUT}
+        least = np.array([*[1] * rows, *[-np.inf] * len(self._cuts)])
+        most = np.array([*[1] * (rows - 1), np.inf, *(cut.limit for cut in self._cuts)])
         none, columns = np.zeros(0, np.int32), self._columns[is_alive[self._columns]]
         self._highs.addRows(len(least), least, most, 0, none, none, np.zeros(0))
         self._add_matrix(np.eye(rows), np.full(rows, 4.0 * rows))
@@ -81,10 +84,10 @@ class Programme:
 
     def _add_patterns(self, new: np.ndarray) -> None:
         size = self.patterns.size
-        columns = np.zeros((len(new), size + 1 + len(self.cuts)))
+        columns = np.zeros((len(new), size + 1 + len(self._cuts)))
         columns[np.arange(len(new)), self.patterns.members[:, new]] = 1
         columns[:, size] = self.patterns.workstations[new]
-        for row, cut in enumerate(self.cuts, size + 1):
+        for row, cut in enumerate(self._cuts, size + 1):
             columns[:, row] = cut.coefficients[new]
         self._add_matrix(columns, self._costs[new])
         self._columns = np.append(self._columns, new)
@@ -92,7 +95,7 @@ class Programme:
 
     def add_cut(self, cut: Cut) -> None:
         """Make later solutions obey it."""
-        self.cuts[cut], own = 0, cut.coefficients[self._columns]
+        self._cuts[cut], own = 0, cut.coefficients[self._columns]
         (columns,) = own.nonzero()
         places = (columns + self.patterns.size + 1).astype(np.int32)
         self._highs.addRow(-np.inf, cut.limit, len(places), places, own[columns].astype(float))
@@ -106,7 +109,7 @@ class Programme:
         highs.changeColsBounds(len(places), places, np.zeros(len(places)), most)
         highs.changeRowBounds(size, least, np.inf)
         highs.run()
-        self._solution, rows = highs.getSolution(), size + 1 + len(self.cuts)
+        self._solution, rows = highs.getSolution(), size + 1 + len(self._cuts)
         iterations = max(0, highs.getInfoValue("simplex_iteration_count")[1])
         entries = (rows + len(self._columns)) * (20 + iterations) + 4 * len(is_alive)
         self.steps += _SOLVE_STEPS + _STEPS_PER_ENTRY * entries
@@ -114,9 +117,9 @@ class Programme:
         weights = np.rint(duals * _SCALE).astype(np.int64)
         self._count_weight, weights[size] = int(weights[size]), 0
         used = _filled(self._solution.row_value, rows)[size + 1 :].tolist()
-        for (cut, age), own in zip(self.cuts.items(), used, strict=True):
-            self.cuts[cut] = age + 1 if own < cut.limit - _TOLERANCE else 0
-        penalties = zip(self.cuts, (-weights[size + 1 :]).tolist(), strict=True)
+        for (cut, age), own in zip(self._cuts.items(), used, strict=True):
+            self._cuts[cut] = age + 1 if own < cut.limit - _TOLERANCE else 0
+        penalties = zip(self._cuts, (-weights[size + 1 :]).tolist(), strict=True)
         return Weighing(weights[: size + 1], [(cut, own) for cut, own in penalties if own > 0])
 
     def widen(self, some: np.ndarray, weights: np.ndarray) -> bool:
