@@ -1,5 +1,6 @@
 """The `talb` command: its subcommands, and how errors become exit statuses."""
 
+import gc
 import io
 import os
 import sys
@@ -98,6 +99,10 @@ def run(arguments: list[str] | None = None) -> int:
 
 def main() -> None:
     """The console script."""
+    # Most runs are mostly imports. NumPy's idle threads would spin through them, and the collector
+    # would go over the same modules again and again.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
+    gc.set_threshold(50_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A console that cannot show an accented id must not crash on it.
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -109,4 +114,5 @@ def main() -> None:
         sys.stdout.flush()
         sys.stderr.flush()
         os._exit(status)
+    gc.freeze()
     sys.exit(status)

@@ -8,14 +8,14 @@ from talb.search.context import Context
 from talb.search.crew import Crew, Plan
 from talb.search.evening import Evening
 from talb.search.exhaustive.efforts import EXHAUSTIVE, has_misfit
-from talb.search.preparing import is_loaded, is_on_disk, prepare_both, prepare_exhaustive
+from talb.search.preparing import Loader
 from talb.search.shortening import Shortening
 from talb.search.steering import Steering
+from talb.search.trading import trade_on_the_front
 
-_OPENING_STEPS = 30_000_000
-_OPENING_TASKS = 30
-# The steps that plain Python takes in the time to load a kernel, and in a third of that to compile.
-_STEPS_TO_LOAD, _STEPS_TO_COMPILE = 3_000_000, 20_000_000
+_OPENING_STEPS, _OPENING_TASKS = 30_000_000, 30
+# After a run of so few steps, the kernels may not be loaded, and a courtesy is no reason to.
+_EASY_STEPS, _EVEN_ENOUGH = 15_000_000, 0.03
 _POLISHING_SECONDS, _OVERTIME_SECONDS = 3.0, 0.4
 _RESERVED_SHARE, _FEW_LONE = 0.1, 8
 
@@ -24,89 +24,79 @@ def close_gaps(run: Run, proves: bool, keep_going: Callable[[Steering], bool]) -
     """Search until the front is complete, time is up, or `keep_going` says no."""
     if run.ledger.complete and not run.ledger.front():
         return
-    context = Context(run)
-    steering, crew = Steering(context, beam=False, exhaustive=proves), Crew(context)
-    is_small = run.problem.size <= _OPENING_TASKS
-    if proves and not run.ledger.front():
-        _look_for_a_misfit(crew)
+    closing = _Closing(run)
+    context, is_small = closing.context, closing.is_small
+    steering = Steering(context, beam=False, exhaustive=proves)
+    if proves and not run.ledger.front() and has_misfit(context, closing.crew.searchers[0]):
+        # A search of the whole line would find such tasks only after placing all others every way.
+        for count in run.ledger.open_counts():
+            run.ledger.raise_bound(count, NO_LINE, EXHAUSTIVE)
     if proves and is_small:
-        _work_alone(crew, steering, lambda: not run.should_stop())
+        closing.work(steering, lambda: not run.should_stop())
     if steering.has_work() and not run.should_stop():
-        prepare_both(run)
-        steering.beam = True
-        _search(crew, steering, lambda: not run.should_stop() and keep_going(steering))
-    for kind in (Shortening, Evening):
-        if not run.is_interrupted:
-            _polish(crew, kind, steering.beam or not is_small)
+        steering.beam = closing.loader.with_beam = True
+        closing.search(steering, lambda: not run.should_stop() and keep_going(steering))
+    is_easy = closing.crew.spent < _EASY_STEPS
+    closing.polish(Shortening(context, closing.loader.with_beam), "looking for shorter lines")
+    if run.goal.is_cumulative and not run.is_interrupted:
+        trade_on_the_front(context, closing.polishing_time())
+    if is_small or not (is_easy and _are_trades_enough(run)):
+        closing.polish(Evening(context, closing.loader.with_beam), "evening out the loads")
 
 
-def _look_for_a_misfit(crew: Crew) -> None:
-    """A search of the whole line would find such tasks only after placing all others every way."""
-    context, searcher = crew.context, crew.searchers[0]
-    searcher.interprets = context.problem.size <= _OPENING_TASKS and not is_loaded(context.problem)
-    if context.problem.instance.rules and not searcher.interprets:
-        prepare_both(context.run)
-    if has_misfit(context, searcher):
-        for count in context.ledger.open_counts():
-            context.ledger.raise_bound(count, NO_LINE, EXHAUSTIVE)
-    searcher.interprets = False
+def _are_trades_enough(run: Run) -> bool:
+    """They do about as well as the kernels on one side, but waits often stop them on two."""
+    return not run.problem.is_two_sided or all(
+        point.unbalance <= _EVEN_ENOUGH * point.cycle_time for point in run.ledger.front()
+    )
 
 
-def _work_alone(crew: Crew, plan: Plan, keep_going: Callable[[], bool]) -> None:
-    """Enough for most small instances. It runs uncompiled for as long as that is quicker."""
-    run, searcher, limit = crew.context.run, crew.searchers[0], crew.spent + _OPENING_STEPS
+class _Closing:
+    def __init__(self, run: Run) -> None:
+        self.run, self.context = run, Context(run)
+        self.crew, self.is_small = Crew(self.context), run.problem.size <= _OPENING_TASKS
+        # Any line that fits is often found in a few steps, but an even one hardly ever.
+        is_hopeful = self.is_small or run.goal.is_cumulative
+        self.loader = Loader(run, self.crew.searchers[0], is_hopeful, not self.is_small)
 
-    def goes_on_until(steps: int) -> Callable[[], bool]:
-        return lambda: crew.spent < min(limit, steps) and keep_going()
+    def work(self, plan: Plan, keep_going: Callable[[], bool]) -> None:
+        """Without the beam, one thread works for a while: enough for most small instances."""
+        crew, limit = self.crew, self.crew.spent + _OPENING_STEPS
+        if not self.loader.with_beam:
+            return crew.work_alone(plan, lambda: crew.spent < limit and keep_going())
+        crew.work_alone(plan, lambda: bool(crew.searchers[0].plain_steps) and keep_going())
+        if plan.has_work() and keep_going():
+            self.loader.load()
+            crew.work(plan, keep_going)
 
-    searcher.interprets = not is_loaded(run.problem)
-    crew.work_alone(plan, goes_on_until(_STEPS_TO_LOAD))
-    if (
-        searcher.interprets
-        and plan.has_work()
-        and run.seconds_left > _POLISHING_SECONDS
-        and not is_on_disk()
-    ):
-        crew.work_alone(plan, goes_on_until(_STEPS_TO_COMPILE))
-    searcher.interprets = False
-    if plan.has_work() and keep_going():
-        prepare_exhaustive(run)
-        crew.work_alone(plan, goes_on_until(limit))
+    def search(self, steering: Steering, keep_going: Callable[[], bool]) -> None:
+        """Work on the open counts. Lines that are far too long get the last of the time first."""
+        run = self.run
+        reserve = min(_POLISHING_SECONDS, _RESERVED_SHARE * run.settings.time_limit)
 
+        def is_shortening_due() -> bool:
+            if not run.problem.is_two_sided or run.seconds_left > reserve:
+                return False
+            return any(2 * p.positions - p.workstations > _FEW_LONE for p in run.ledger.front())
 
-def _search(crew: Crew, steering: Steering, keep_going: Callable[[], bool]) -> None:
-    """Work on the open counts. Lines that are far too long get the last of the time first."""
-    run = crew.context.run
-    reserve = min(_POLISHING_SECONDS, _RESERVED_SHARE * run.settings.time_limit)
-
-    def is_shortening_due() -> bool:
-        if not run.problem.is_two_sided or run.seconds_left > reserve:
-            return False
-        return any(2 * p.positions - p.workstations > _FEW_LONE for p in run.ledger.front())
-
-    run.say("closing the open counts")
-    crew.work(steering, lambda: keep_going() and not is_shortening_due())
-    if steering.has_work() and keep_going():
-        _polish(crew, Shortening, beam=True)
         run.say("closing the open counts")
-        crew.work(steering, keep_going)
+        self.work(steering, lambda: keep_going() and not is_shortening_due())
+        if steering.has_work() and keep_going():
+            self.polish(Shortening(self.context, beam=True), "looking for shorter lines")
+            run.say("closing the open counts")
+            self.work(steering, keep_going)
 
+    def polish(self, plan: Shortening | Evening, activity: str) -> None:
+        """A brief effort to make each point of the front better where its goal does not look."""
+        if plan.has_work() and not self.run.is_interrupted:
+            self.run.say(activity)
+            self.work(plan, self.polishing_time())
+            plan.hand_in()
 
-def _polish(crew: Crew, kind: type[Shortening | Evening], beam: bool) -> None:
-    """A brief effort to make each point of the front better where its goal does not look."""
-    run, plan = crew.context.run, kind(crew.context, beam)
-    if not plan.has_work():
-        return
-    if beam:
-        prepare_both(run)
-    run.say("looking for shorter lines" if kind is Shortening else "evening out the loads")
-    deadline = min(run.seconds + _POLISHING_SECONDS, run.settings.time_limit + _OVERTIME_SECONDS)
-
-    def has_time() -> bool:
-        return run.seconds < deadline and not run.is_interrupted
-
-    if beam:
-        crew.work(plan, has_time)
-    else:
-        _work_alone(crew, plan, has_time)
-    plan.hand_in()
+    def polishing_time(self) -> Callable[[], bool]:
+        """Says whether a courtesy that begins now may go on."""
+        run = self.run
+        deadline = min(
+            run.seconds + _POLISHING_SECONDS, run.settings.time_limit + _OVERTIME_SECONDS
+        )
+        return lambda: run.seconds < deadline and not run.is_interrupted

@@ -5,7 +5,7 @@ tasks allow.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -42,17 +42,25 @@ def room_between(problem: Problem, front: Layout, back: Layout, positions: int) 
     return first, min(places(problem, back, positions + 1, -1), default=positions + 1) - first
 
 
+def starts_in(problem: Problem, fill: Iterable[int], times: Sequence[int]) -> dict[int, int]:
+    """The earliest start that this order allows, for each of the problem's tasks in it."""
+    starts, free = dict[int, int](), [0, 0]
+    for entry in fill:
+        task, side = problem.order[entry >> 1], entry & 1
+        local = (before for before in problem.predecessors[task] if before in starts)
+        starts[task] = max([free[side], *(starts[before] + times[before] for before in local)])
+        free[side] = starts[task] + times[task]
+    return starts
+
+
 def to_line(problem: Problem, layout: Layout) -> Line:
     """The line in which every task starts as early as its order allows."""
     positions, sides, starts = ([0] * problem.size for _ in range(3))
     for position, fill in zip(places(problem, layout), layout, strict=True):
-        free = [0, 0]
-        for entry in fill.tolist():
-            task, side = problem.order[entry >> 1], entry & 1
-            local = (p for p in problem.predecessors[task] if positions[p] == position)
-            start = max([free[side], *(starts[p] + problem.times[p] for p in local)])
-            positions[task], sides[task], starts[task] = position, side, start
-            free[side] = start + problem.times[task]
+        entries = fill.tolist()
+        timed = starts_in(problem, entries, problem.times).items()
+        for entry, (task, start) in zip(entries, timed, strict=True):
+            positions[task], sides[task], starts[task] = position, entry & 1, start
     return problem.line(positions, sides, starts)
 
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from talb.core.instance import Instance
 from talb.core.jit.compiling import compiling
-from talb.core.problem import Problem
 from talb.core.rules import DIFFERENT_POSITIONS, Rule
 from talb.core.run import Run
 from talb.core.settings import Settings
@@ -18,19 +17,46 @@ from talb.search.beam.recipes import Request, recipes_of
 from talb.search.context import Context
 from talb.search.kernels.arrays import FORWARD, Route
 from talb.search.kernels.exhaustive import Windows, search_exhaustively
+from talb.search.searcher import Searcher
 from talb.search.tasks import has_plant
 
 EXHAUSTIVE, BEAM = "exhaustive", "beam"
+# The steps that plain Python takes in half the time to load the kernels, and in a fifth of that to
+# compile them.
+_STEPS_TO_LOAD, _STEPS_TO_COMPILE = 1_500_000, 10_000_000
+_AMPLE_SECONDS = 5
 # The kernels that this process has loaded, each with whether it takes a plant.
 _loaded: set[tuple[str, bool]] = set()
 
 
-def is_loaded(problem: Problem) -> bool:
-    """Whether the exhaustive search would start at once on this problem."""
-    return (EXHAUSTIVE, has_plant(problem)) in _loaded
+class Loader:
+    """Lets plain Python stand in for the kernels for as long as that is likely to be quicker."""
+
+    def __init__(self, run: Run, searcher: Searcher, is_hopeful: bool, with_beam: bool) -> None:
+        self.with_beam, self._run, self._searcher = with_beam, run, searcher
+        self._may_go_on = is_hopeful
+        if (EXHAUSTIVE, has_plant(run.problem)) not in _loaded:
+            # With too little time, plain Python would use up what compiling does not.
+            share = min(1.0, run.seconds_left / _AMPLE_SECONDS)
+            searcher.plain_steps, searcher.renew = (
+                int(is_hopeful * share * _STEPS_TO_LOAD),
+                self._renew,
+            )
+
+    def _renew(self) -> int | None:
+        may_go_on, self._may_go_on = self._may_go_on, False
+        if may_go_on and self._run.seconds_left > _AMPLE_SECONDS and not _is_on_disk():
+            return _STEPS_TO_COMPILE
+        self.load()
+        return None
+
+    def load(self) -> None:
+        """From now on, all is compiled."""
+        (prepare_both if self.with_beam else prepare_exhaustive)(self._run)
+        self._searcher.plain_steps = None
 
 
-def is_on_disk() -> bool:
+def _is_on_disk() -> bool:
     """A guess at whether loading the exhaustive search needs no compiling."""
     from talb.core.jit.caching import is_compiled
 
@@ -46,15 +72,14 @@ def prepare_exhaustive(run: Run) -> None:
 def prepare_both(run: Run) -> None:
     """The same for both searches."""
     with_plant = has_plant(run.problem)
-    with _beam_compiled_beside(run, with_plant):
-        _load(EXHAUSTIVE, with_plant)
-    with compiling(run, "the beam search"):
+    with _exhaustive_compiled_beside(run, with_plant):
         _load(BEAM, with_plant)
+    prepare_exhaustive(run)
 
 
 @contextmanager
-def _beam_compiled_beside(run: Run, with_plant: bool) -> Iterator[None]:
-    """If the block has to compile, a second process fills the disk cache with the beam search."""
+def _exhaustive_compiled_beside(run: Run, with_plant: bool) -> Iterator[None]:
+    """If the block has to compile, a second process puts the shorter kernel in the cache."""
     processes: list[Popen[bytes]] = []
 
     def start() -> None:
@@ -62,7 +87,8 @@ def _beam_compiled_beside(run: Run, with_plant: bool) -> Iterator[None]:
         with suppress(OSError):
             processes.append(Popen(command, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL))
 
-    with compiling(run, "the window searches", start if run.threads > 1 else None):
+    is_wanted = run.threads > 1 and (EXHAUSTIVE, with_plant) not in _loaded
+    with compiling(run, "the window searches", start if is_wanted else None):
         try:
             yield
         finally:
@@ -84,4 +110,4 @@ def _load(kernel: str, with_plant: bool) -> None:
 
 
 if __name__ == "__main__":
-    _load(BEAM, "plant" in sys.argv)
+    _load(EXHAUSTIVE, "plant" in sys.argv)

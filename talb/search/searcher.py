@@ -15,6 +15,7 @@ from talb.search.kernels.arrays import (
     Route,
     Tasks,
     bit_set,
+    is_spent,
     next_place,
     set_members,
 )
@@ -22,6 +23,7 @@ from talb.search.kernels.beam_search import search_beam
 from talb.search.kernels.beam_states import Aim, Beam
 from talb.search.kernels.dive import Style, new_dive
 from talb.search.kernels.exhaustive import Windows, search_exhaustively
+from talb.search.kernels.jit import kernel
 from talb.search.kernels.memory import Memory
 from talb.search.kernels.plant import Plant
 from talb.search.kernels.scratch import new_scratch
@@ -29,7 +31,9 @@ from talb.search.layout import Layout, lone_fill
 
 _FUEL_PER_STATE = 150
 _LEAST_PAIR_FUEL = 20_000
-_CALL_FUEL = 100_000
+_CALL_FUEL, _ENDLESS = 100_000, 1 << 60
+# An exhaustive search cannot be cut short and repeated, but most need under a third of their fuel.
+_FUEL_SELDOM_NEEDED = 3
 _BEAM_SAMPLES, _EXHAUSTIVE_SAMPLES, _RESTS = 2, 6, 24
 
 
@@ -65,12 +69,16 @@ class Searcher:
 
     `spent` counts steps of about a nanosecond. `tasks` may be set to the same tasks at another
     cycle time, or with no plant to fewer. `aim` is the value now asked about, so that another
-    thread can tell when to `cancel`. With `interprets`, the exhaustive search runs uncompiled.
+    thread can tell when to `cancel`.
+
+    While it has `plain_steps`, kernels run uncompiled, and just as they would otherwise. When those
+    do not suffice, `renew` gives more, or loads the kernels and gives `None`.
     """
 
     def __init__(self, tasks: Tasks, plant: Plant | None, seed: int, memory_bytes: int) -> None:
         self.tasks, self.plant = tasks, plant
-        self.interprets = False
+        self.plain_steps: int | None = None
+        self.renew: Callable[[], int | None] = lambda: None
         self.spent = 0
         self.aim: int | None = None
         self.rng = random.Random(seed)
@@ -102,21 +110,39 @@ class Searcher:
         self, members: np.ndarray, route: Route, aim: Aim, style: Style, width: int
     ) -> Outcome:
         """One pass of the beam search."""
-        beam = self._new_beam(members, route.workstations + 1, aim.high, width)
-        self._meter[FUEL] = 0
-        depth = search_beam(
-            self.tasks, self.plant, route, aim, style, beam, self._scratch, self._dive, self._random
-        )
-        self.spent += _CALL_FUEL - int(self._meter[FUEL])
+        seed, is_cut_short = int(self._random[0]), True
+        while is_cut_short:
+            beam = self._new_beam(members, route.workstations + 1, aim.high, width)
+            self._random[0], fuel = seed, self._plain_fuel(1) or _ENDLESS
+            self._meter[FUEL] = fuel
+            depth = self._call(
+                search_beam, route, aim, style, beam, self._scratch, self._dive, self._random
+            )
+            is_cut_short = self._meter[FUEL] < 0
+        self.spent += _CALL_FUEL + fuel - int(self._meter[FUEL])
         if depth == route.workstations:
             return Outcome(depth, _trace_beam(beam, route, depth, 0).layout)
         slots = self._sample(np.arange(beam.sizes[depth]), _BEAM_SAMPLES)
         return Outcome(depth, samples=tuple(_trace_beam(beam, route, depth, s) for s in slots))
 
-    def walk(self, kernel: Callable[..., bool], fuel: int, *state: object) -> bool:
+    def _plain_fuel(self, steps: int) -> int | None:
+        """The steps that it may take uncompiled, which are so many or more; or `None`."""
+        while self.plain_steps is not None and self.plain_steps < steps:
+            self.plain_steps = self.renew()
+        return self.plain_steps
+
+    def _call(self, search: kernel, *arguments: object) -> int:
+        if self.plain_steps is None:
+            return search(self.tasks, self.plant, *arguments)
+        fuel = int(self._meter[FUEL])
+        result = search.interpret(self.tasks, self.plant, *map(_unsigned, arguments))
+        self.plain_steps -= fuel - int(self._meter[FUEL])
+        return result
+
+    def walk(self, search: Callable[..., bool], fuel: int, *state: object) -> bool:
         """Let a local search go on for about so many steps."""
         self._meter[FUEL] = fuel
-        has_arrived = kernel(self.tasks, *state, self._random, self._meter)
+        has_arrived = search(self.tasks, *state, self._random, self._meter)
         self.spent += _CALL_FUEL + fuel - int(self._meter[FUEL])
         return has_arrived
 
@@ -149,6 +175,7 @@ class Searcher:
     ) -> Outcome:
         """Decide, within `fuel` steps, whether a line has all its loads in one of the windows."""
         memory = self._new_memory(members, route.workstations + 1, fuel)
+        self._plain_fuel(fuel // _FUEL_SELDOM_NEEDED)
         self._meter[FUEL] = fuel
         state = self._search(route, windows, memory, _LEAST_PAIR_FUEL)
         self.spent += _CALL_FUEL + fuel - int(self._meter[FUEL])
@@ -170,8 +197,7 @@ class Searcher:
         return Outcome(depth, self.exhaust(members, route, window, fuel).layout)
 
     def _search(self, route: Route, windows: Windows, memory: Memory, pair_fuel: int) -> int:
-        search = search_exhaustively.interpret if self.interprets else search_exhaustively
-        return search(self.tasks, self.plant, route, windows, memory, self._scratch, pair_fuel)
+        return self._call(search_exhaustively, route, windows, memory, self._scratch, pair_fuel)
 
     def _sample_states(
         self, memory: Memory, route: Route, windows: Windows, fuel: int
@@ -241,8 +267,17 @@ class Searcher:
         state = self._search(route, window, memory, fuel)
         self.spent += _CALL_FUEL // 2 + ample - int(self._meter[FUEL])
         # On one position the search tries just one split, so its schedule is still in place.
-        is_scheduled = state > 0 and self._scratch.inner_meter[FUEL] >= 0
+        is_scheduled = state > 0 and not is_spent(self._scratch.inner_meter)
         return self._scratch.pair.fill[: len(members)].copy() if is_scheduled else None
+
+
+def _unsigned(argument: object) -> object:
+    """Python's integers do not wrap, so a set's 64th task must not be its sign."""
+    if not isinstance(argument, Beam | Memory):
+        return argument
+    return argument._replace(
+        sets=argument.sets.view(np.uint64), child=argument.child.view(np.uint64)
+    )
 
 
 def _levels(memory: Memory) -> np.ndarray:

@@ -44,7 +44,7 @@ def test_the_halves_alone_find_and_prove_the_shortest_cycle_time():
             CountState(context, instance.positions), lambda own: Steering(own, False, True)
         )
         searcher = context.searcher()
-        searcher.interprets = True
+        searcher.plain_steps = 10**12
         while not (context.ledger.complete or effort.is_retired):
             effort.attempt(searcher)
         result = context.run.result("halves")

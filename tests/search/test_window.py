@@ -17,7 +17,7 @@ from talb.search.beam.recipes import Request, recipes_of
 from talb.search.beam.resolving import even_out, spread
 from talb.search.context import Context
 from talb.search.exhaustive.deciding import decide
-from talb.search.kernels.arrays import Route, bit_set, set_members
+from talb.search.kernels.arrays import STOP, Route, bit_set, set_members
 from talb.search.kernels.exhaustive import Windows
 from talb.search.layout import from_point, to_line
 
@@ -141,9 +141,33 @@ def test_full_loads_and_dominance_lose_no_line_of_a_size_past_brute_force(seed):
 def test_the_search_takes_the_same_steps_uncompiled():
     context = context_of(talb.read("P19"))
     outcomes = []
-    for interprets in (False, True):
+    for plain_steps in (None, 10**12):
         searcher = context.searcher()
-        searcher.interprets = interprets
+        searcher.plain_steps = plain_steps
         layout = decide(searcher, question(context, 12, 8, 28), 0, 0, FUEL).layout
         outcomes.append(([fill.tolist() for fill in layout], searcher.spent))
     assert outcomes[0] == outcomes[1]
+
+
+@pytest.mark.parametrize("plant", [{}, {"rules": 6, "models": 2}])
+def test_passes_are_the_same_wherever_plain_python_hands_over_to_the_kernels(plant):
+    context, runs = context_of(talb.generate(70, plant=12, **plant)), []
+    asked = context.question(Limits(context.problem, 14, False, 14))
+    for plain_steps in (None, 20_000, 600_000):
+        searcher, layouts = context.searcher(), []
+        searcher.plain_steps, searcher.tasks = plain_steps, asked.tasks
+        searcher.exhaust(searcher.everything, asked.route(1), Windows(1, 1, 1, asked.width), 30_000)
+        for _ in range(4):
+            request = Request(searcher.everything, 14, 14, 1, asked.tasks.capacity, True)
+            layout = recipes_of(context).search(searcher, request, 2).layout
+            layouts.append(layout and [fill.tolist() for fill in layout])
+        runs.append((layouts, searcher.spent))
+    assert runs[0] == runs[1] == runs[2] and any(runs[0][0])
+
+
+def test_a_split_that_was_stopped_gives_no_stale_order():
+    context = context_of(talb.Instance([talb.Task(k, 5 + k) for k in range(4)], 20))
+    searcher, members = context.searcher(), np.arange(4)
+    assert searcher.split(members, 1, 1, 20, FUEL) is not None
+    searcher._scratch.inner_meter[STOP] = 1
+    assert searcher.split(members, 1, 1, 20, FUEL) is None

@@ -105,9 +105,9 @@ def set_hash(words: np.ndarray, salt: int) -> int:
 
 @step
 def uniform(random: np.ndarray) -> float:
-    """The next number in [0, 1) from a 64-bit congruential generator."""
-    random[0] = random[0] * 6364136223846793005 + 1442695040888963407
-    return ((random[0] >> 33) & 0x7FFFFFFF) / 2147483648.0
+    """The next number in [0, 1) from a 63-bit congruential generator."""
+    random[0] = (random[0] * 6364136223846793005 + 1442695040888963407) & 0x7FFFFFFFFFFFFFFF
+    return (random[0] >> 32) / 2147483648.0
 
 
 @step

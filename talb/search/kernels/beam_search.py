@@ -5,10 +5,10 @@ import numpy as np
 from talb.core.problem import EITHER
 from talb.search.kernels.arrays import (
     FUEL,
-    STOP,
     Route,
     Tasks,
     direction_at,
+    is_spent,
     next_place,
     uniform,
     workstations_after,
@@ -82,7 +82,7 @@ def search_beam(
                 )  # fmt: skip
                 if beam.sizes[route.workstations]:
                     return route.workstations
-                if scratch.meter[STOP]:
+                if is_spent(scratch.meter):
                     return deepest
             if beam.tally[CHILDREN] >= aim.brood:
                 break
@@ -128,7 +128,7 @@ def _expand(
     )
     can_jump = further_place(plant, tasks.size, frontier.remains, direction, nearest) != 0
     floor = meter[FUEL] - budget
-    while meter[FUEL] >= floor and record[EXHAUSTED] != _ALL_SIDES and not meter[STOP]:
+    while meter[FUEL] >= floor and record[EXHAUSTED] != _ALL_SIDES and not is_spent(meter):
         meter[FUEL] -= 30
         side = draw_side(frontier.side_work, record[EXHAUSTED], style.pair_share, random)
         added, load, place = 1 + side // 2, 0, nearest

@@ -77,7 +77,7 @@ class kernel(Generic[Function]):
     def interpret(self, *arguments: Any) -> Any:
         """Run it as it is written: some hundred times slower, but with nothing to load.
 
-        Python's integers do not wrap, so a set of tasks must fit the low 62 bits of one word.
+        Python's integers do not wrap, so sets with over 63 tasks must come as unsigned words.
         """
         return self._function(*map(_viewed, arguments))
 
@@ -99,7 +99,8 @@ class _Rows:
         return len(self._array)
 
     def __getitem__(self, index: Any) -> Any:
-        return self._cells[index] if type(index) is tuple else self._array[index].data
+        is_cell = type(index) is tuple and len(index) == self._array.ndim
+        return self._cells[index] if is_cell else self._array[index].data
 
     def __setitem__(self, index: Any, value: int) -> None:
         self._cells[index] = value
