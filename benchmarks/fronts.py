@@ -170,6 +170,8 @@ def whole_processes(asked: argparse.Namespace) -> Iterator[str]:
 
 def _timed(python: str, command: str, cache: str) -> float:
     started, environment = time.monotonic(), os.environ | {"NUMBA_CACHE_DIR": cache}
+    # An install in place would otherwise compile its source at every start, unlike any other.
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     arguments = [python, "-m", "talb", *command.split()]
     subprocess.run(arguments, env=environment, cwd=cache, capture_output=True, check=True)
     return time.monotonic() - started

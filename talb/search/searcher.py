@@ -1,7 +1,7 @@
 """One thread's access to the kernels: it owns their memory and turns their output into layouts."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -53,7 +53,8 @@ class Outcome(NamedTuple):
     """What a search showed: a line, a proof that there is none, or only how deep it got.
 
     `samples` are some of its deepest unfinished lines. `rests` are some sets of tasks that it
-    could not rule out, each with the workstations left for it.
+    could not rule out, each with the workstations left for it. `most_placed` has, for each level
+    that it finished, the most work that any start of a line has placed by then.
     """
 
     depth: int
@@ -62,6 +63,7 @@ class Outcome(NamedTuple):
     out_of_memory: bool = False
     samples: tuple[Ends, ...] = ()
     rests: tuple[tuple[np.ndarray, int], ...] = ()
+    most_placed: Sequence[int] = ()
 
 
 class Searcher:
@@ -85,7 +87,7 @@ class Searcher:
         self._memory_bytes = memory_bytes
         self._scratch, self._dive = new_scratch(self.size), new_dive(self.size)
         self._meter = self._scratch.meter
-        self._random = np.array([seed], np.int64)
+        self._random = np.array([self.rng.getrandbits(62) | 1], np.int64)
 
     @property
     def size(self) -> int:
@@ -171,10 +173,20 @@ class Searcher:
         return beam
 
     def exhaust(
-        self, members: np.ndarray, route: Route, windows: Windows, fuel: int, sample: bool = False
+        self,
+        members: np.ndarray,
+        route: Route,
+        windows: Windows,
+        fuel: int,
+        sample: bool = False,
+        room: Sequence[int] = (),
     ) -> Outcome:
-        """Decide, within `fuel` steps, whether a line has all its loads in one of the windows."""
+        """Decide, within `fuel` steps, whether a line has all its loads in one of the windows.
+
+        `room` may have the most work that 0, 1, 2 or more workstations hold at the line's far end.
+        """
         memory = self._new_memory(members, route.workstations + 1, fuel)
+        memory.room[: len(room)] = room
         self._plain_fuel(fuel // _FUEL_SELDOM_NEEDED)
         self._meter[FUEL] = fuel
         state = self._search(route, windows, memory, _LEAST_PAIR_FUEL)
@@ -187,7 +199,12 @@ class Searcher:
             at_limit = len(memory.records) < fuel // _FUEL_PER_STATE
             samples = self._sample_states(memory, route, windows, fuel) if sample else ()
             rests = self._sample_rests(memory, route) if route.is_open else ()
-            return Outcome(depth, out_of_memory=is_full and at_limit, samples=samples, rests=rests)
+            placed = np.maximum.accumulate(
+                self.tasks.times[members].sum() - memory.least_left[:depth]
+            )
+            return Outcome(
+                depth, None, False, is_full and at_limit, samples, rests, placed.tolist()
+            )
         window = _last_window(memory, state, windows)
         if windows.number == 1:
             ends = self._trace(memory, state, route, window, fuel)
@@ -220,7 +237,7 @@ class Searcher:
         )
 
     def _new_memory(self, members: np.ndarray, levels: int, fuel: int) -> Memory:
-        words = bit_set(members, self.size)
+        words, work = bit_set(members, self.size), self.tasks.times[members].sum()
         state_bytes = words.nbytes + 8 * columns.RECORD_WIDTH + 12
         states = 2 + min(fuel // _FUEL_PER_STATE, self._memory_bytes // state_bytes)
         memory = Memory(
@@ -230,6 +247,8 @@ class Searcher:
             first=np.empty(levels, np.int64),
             tally=np.zeros(2, np.int64),
             child=np.empty_like(words),
+            least_left=np.full(levels, work),
+            room=np.full(levels, work),
         )
         memory.sets[0] = words
         return memory

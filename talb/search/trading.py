@@ -10,7 +10,7 @@ from talb.core.rule_table import rule_table
 from talb.search.context import Context
 from talb.search.layout import Layout, from_point, starts_in
 
-_LOOKS_PER_TASK = 1_500
+_MOST_LOOKS = 200_000
 
 # A position's index and a side.
 _Station = tuple[int, int]
@@ -21,7 +21,7 @@ def trade_on_the_front(context: Context, has_time: Callable[[], bool]) -> None:
     for point in context.ledger.front():
         problem = context.goal.limits(context.problem, *context.ledger.score(point)).problem
         line, has_gained = _Line(problem, from_point(problem, point)), True
-        while has_gained and line.looks < _LOOKS_PER_TASK * problem.size and has_time():
+        while has_gained and line.looks < _MOST_LOOKS and has_time():
             has_gained = False
             for task in sorted(line.movable, key=lambda own: -line.loads[line.station[own]]):
                 has_gained |= has_time() and any(line.trade(task, *o) for o in line.offers(task))

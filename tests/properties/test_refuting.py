@@ -1,16 +1,25 @@
 """The exhaustive search alone. In a whole run, a line found first would hide a false proof."""
 
+from itertools import islice
+
 import pytest
-from brute_force import least_values
+from brute_force import has_line, least_values
 from cases import GOALS, Case, tiny_case, tiny_instance
 
 from talb.core.asking import ask
+from talb.core.goals import Limits
 from talb.core.run import Run
 from talb.search.context import Context
 from talb.search.exhaustive.deciding import decide
 from talb.search.kernels.arrays import BACKWARD, FORWARD
 
 AMPLE_FUEL = 30_000_000
+
+
+def assert_no_look_at_an_end_refutes(searcher, question, direction):
+    """With these fuels, the short searches from either end stop at every depth."""
+    for fuel in (int(500 * 1.5**step) for step in range(14)):
+        assert not decide(searcher, question, direction, 0, fuel).refuted, fuel
 
 
 def assert_decides_the_edge(case, interprets=True):
@@ -29,6 +38,8 @@ def assert_decides_the_edge(case, interprets=True):
             for direction in (FORWARD, BACKWARD):
                 outcome = decide(searcher, question, direction, 0, AMPLE_FUEL)
                 assert outcome.refuted == (ticks < best), (case, count, ticks, direction)
+                if question.is_open and ticks == best:
+                    assert_no_look_at_an_end_refutes(searcher, question, direction)
 
 
 @pytest.mark.parametrize("goal", [goal for goal in GOALS if goal != "moves"])
@@ -41,3 +52,17 @@ def test_full_loads_and_dominance_lose_no_line():
     goals = [{"minimize": "workstations"}, {"minimize": "positions"}, {"workstations": (2, 4)}]
     for seed in range(30):
         assert_decides_the_edge(Case(tiny_instance(seed), goals[seed % 3]))
+
+
+def test_idle_time_at_the_far_end_loses_no_line_under_any_limit_on_positions():
+    """That includes limits with more workstations than the positions have room for."""
+    for seed in range(40):
+        case = Case(tiny_instance(seed), {}) if seed % 2 else tiny_case(seed, "workstations")
+        context = Context(Run(*ask(case.instance, **case.options)))
+        if context.ledger.complete and not context.ledger.front():
+            continue
+        searcher, problem = context.searcher(), context.problem
+        for count in range(2, 8):
+            each = (Limits(problem, count, False, positions) for positions in range(1, 7))
+            for limits in islice(filter(has_line, each), 1):
+                assert_no_look_at_an_end_refutes(searcher, context.question(limits), seed // 2 % 2)

@@ -10,9 +10,15 @@ import talb
 from talb.api.generating import generate_with_line
 from talb.core.goals import UNBALANCE, Limits, goal_of
 from talb.core.problem import Problem
+from talb.search.exhaustive import plain
 from talb.search.exhaustive.plain import refutes
 
-PLAIN = "talb.search.exhaustive.plain"
+
+@pytest.fixture
+def early_looks(monkeypatch):
+    """Tiny cases are over before the first look at the line's ends would be due."""
+    monkeypatch.setattr(plain, "_FIRST_LOOK", 1)
+    monkeypatch.setattr(plain, "_LOOK_GROWTH", 2)
 
 
 def never():
@@ -33,19 +39,19 @@ def assert_exact(case, backwards):
 
 
 @pytest.mark.parametrize("goal", GOALS)
-def test_it_refutes_exactly_what_brute_force_does(goal, monkeypatch):
+def test_it_refutes_exactly_what_brute_force_does(goal, monkeypatch, early_looks):
     for seed in range(50):
-        monkeypatch.setattr(f"{PLAIN}._FIRST_PATIENCE", 1000 if seed % 3 else 1)
+        monkeypatch.setattr(plain, "_FIRST_PATIENCE", 1000 if seed % 3 else 1)
         assert_exact(tiny_case(seed, goal), seed % 2)
 
 
-def test_it_is_exact_where_full_loads_and_stand_ins_apply():
+def test_it_is_exact_where_full_loads_and_stand_ins_apply(early_looks):
     for seed in range(60):
         goal = "positions" if seed % 3 else "workstations"
         assert_exact(Case(tiny_instance(seed), {"minimize": goal}), seed % 2)
 
 
-def test_it_is_exact_on_limits_that_no_goal_asks_for():
+def test_it_is_exact_on_limits_that_no_goal_asks_for(early_looks):
     for seed in range(60):
         rng, problem = random.Random(seed), problem_of(tiny_case(seed, "moves"))
         for _ in range(4):
@@ -54,6 +60,19 @@ def test_it_is_exact_on_limits_that_no_goal_asks_for():
                 problem, rng.randint(2, 5), rng.random() < 0.5, rng.randint(2, 6), **value
             )
             assert refutes(limits, seed % 2, never) != has_line(limits), (seed, limits)
+
+
+@pytest.mark.parametrize("depth", [2, 3, 4])
+def test_it_is_exact_wherever_the_look_at_the_far_end_stops(depth, monkeypatch, early_looks):
+    levels = plain._Search.first_levels
+
+    def first_levels(search):
+        search.should_stop = never
+        return itertools.islice(levels(search), depth)
+
+    monkeypatch.setattr(plain._Search, "first_levels", first_levels)
+    for seed in range(60):
+        assert_exact(Case(tiny_instance(seed), {"minimize": "positions"}), seed % 2)
 
 
 def test_it_needs_no_table_of_loads_where_ticks_are_fine():
@@ -65,7 +84,7 @@ def test_it_needs_no_table_of_loads_where_ticks_are_fine():
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_it_never_refutes_a_planted_line(seed):
+def test_it_never_refutes_a_planted_line(seed, early_looks):
     plant = {"rules": 5 * (seed % 3 > 0), "models": 1 + seed % 4 // 3, "misplace": 3}
     instance, line = generate_with_line(30, 0.8, (1, 1, 1), 300, 8, seed, **plant)
     problem = Problem(instance, current=instance.current)

@@ -17,7 +17,7 @@ from talb.search.beam.recipes import Request, recipes_of
 from talb.search.beam.resolving import even_out, spread
 from talb.search.context import Context
 from talb.search.exhaustive.deciding import decide
-from talb.search.kernels.arrays import STOP, Route, bit_set, set_members
+from talb.search.kernels.arrays import STOP, Route, bit_set, set_members, uniform
 from talb.search.kernels.exhaustive import Windows
 from talb.search.layout import from_point, to_line
 
@@ -171,3 +171,11 @@ def test_a_split_that_was_stopped_gives_no_stale_order():
     assert searcher.split(members, 1, 1, 20, FUEL) is not None
     searcher._scratch.inner_meter[STOP] = 1
     assert searcher.split(members, 1, 1, 20, FUEL) is None
+
+
+def test_the_kernels_random_numbers_are_even_and_stay_within_63_bits():
+    state, draws = [2**62 - 1], []
+    for _ in range(20_000):
+        draws.append(uniform(state))
+        assert 0 < state[0] < 2**63
+    assert all(1_800 < count < 2_200 for count in np.histogram(draws, 10, (0, 1))[0])

@@ -6,6 +6,7 @@ ever refutes.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ _MOST_TASKS = 300
 _MOST_WEIGHED_TASKS = 2_000
 _FIRST_PATIENCE, _PATIENCE_GROWTH = 1_000, 8
 _MOST_STATES = 1_000_000
+_FIRST_LOOK, _LOOK_GROWTH = 2_000, 4
 
 
 class _GaveUp(Exception):
@@ -51,7 +53,8 @@ def refutes(
         return all(refutes(exactly, backwards, should_stop, weights) for exactly in each)
     if problem.size > (_MOST_WEIGHED_TASKS if weights else _MOST_TASKS):
         return False
-    search = _Search(limits, backwards, should_stop)
+    ends = _Ends(limits, backwards, should_stop)
+    search = _Search(limits, backwards, ends.should_stop, ends.most_work[not backwards])
     try:
         for row in weights:
             search.room.add_weights(row, search.look_at_clock)
@@ -77,10 +80,47 @@ class _Left(NamedTuple):
     large: int
 
 
-class _Search:
+class _Ends:
+    """Per direction, the most work that its first 0, 1, 2 or more workstations can hold.
+
+    Now and then the main search waits, while searches from either end get as many steps as it had.
+    """
+
     def __init__(self, limits: Limits, backwards: bool, should_stop: Callable[[], bool]) -> None:
+        self.most_work = {False: [0], True: [0]}
+        self._limits, self._backwards, self._should_stop = limits, backwards, should_stop
+        self._steps = 0
+        self._due = 0 if limits.is_exact or limits.moves is not None else _FIRST_LOOK
+
+    def should_stop(self) -> bool:
+        self._steps += 1
+        if self._steps == self._due:
+            self._look(self._backwards, self._due // _LOOK_GROWTH)
+            self._look(not self._backwards, self._due)
+            self._due *= _LOOK_GROWTH
+        return self._should_stop()
+
+    def _look(self, backwards: bool, most_steps: int) -> None:
+        steps, known = iter(range(most_steps, 0, -1)), self.most_work[backwards]
+        search = _Search(
+            self._limits,
+            backwards,
+            lambda: not next(steps, 0) or self._should_stop(),
+            self.most_work[not backwards],
+        )
+        with suppress(_GaveUp):
+            for level, work in enumerate(() if search.has_places else search.first_levels()):
+                known[level : level + 1] = [min([work, *known[level : level + 1]])]
+
+
+class _Search:
+    """`far_work` has the most work that the last 0, 1, 2 or more workstations hold. It may grow."""
+
+    def __init__(
+        self, limits: Limits, backwards: bool, should_stop: Callable[[], bool], far_work: list[int]
+    ) -> None:
         problem = limits.problem
-        self.limits, self.should_stop = limits, should_stop
+        self.limits, self.should_stop, self.far_work = limits, should_stop, far_work
         self.tasks = tasks = Tasks(problem, backwards)
         self.capacity, self.room = tasks.capacity, Room(tasks)
         self.pair = Pair(tasks, _FIRST_PATIENCE, self.look_at_clock)
@@ -119,6 +159,22 @@ class _Search:
         self.failed[rest].append(left)
         return False
 
+    def first_levels(self) -> Iterator[int]:
+        """The most work that a line has done after 0, 1, 2 or more workstations."""
+        tasks, count, done = self.tasks, self.limits.workstations, 0
+        levels = defaultdict[int, dict[int, int]](dict, {count: {tasks.all: self.whole.positions}})
+        for unused in range(count, -1, -1):
+            level = levels.pop(unused, {})
+            yield (done := max([done, *(tasks.work(tasks.all ^ rest) for rest in level)]))
+            for rest, positions in level.items():
+                left = self.whole._replace(workstations=unused, positions=positions)
+                for after, then in self._next_states(rest, left, 0, (0, 0)) if rest else ():
+                    reached = levels[then.workstations]
+                    if reached.get(after, -1) < then.positions and self.is_open(after, then):
+                        reached[after] = then.positions
+                    if len(reached) > _MOST_STATES:
+                        raise _GaveUp
+
     def _open_places(self, positions: int) -> range:
         """The numbers of the positions that are left, in the order of the search."""
         last = self.limits.positions
@@ -151,7 +207,18 @@ class _Search:
             return False
         if self.homes and self.homes.owed(rest, self._open_places(left.positions)) > left.moves:
             return False
-        return self.room.may_hold(rest, work, min(count, most), left.positions)
+        if work > self._most_work(count := min(count, most)):
+            return False
+        return self.room.may_hold(rest, work, count, left.positions)
+
+    def _most_work(self, count: int) -> int:
+        """Of the last so many workstations. Those further in than is known may all be full."""
+        known, last = self.far_work, len(self.far_work) - 1
+        if count <= last:
+            return known[count]
+        # One position may reach across the last level that is known.
+        before = known[last - 1] + self.capacity if last and self.room.sides == 2 else 0
+        return max(known[last], before) + (count - last) * self.capacity
 
     def _extremes(self, work: int, left: _Left) -> tuple[int, int]:
         count = left.workstations
@@ -192,7 +259,7 @@ class _Search:
         for added in range(1, min(count, self.room.sides) + 1):
             later = min(count - added, self.room.sides * (left.positions - 1))
             after = left._replace(workstations=count - added, positions=left.positions - 1)
-            least = max(added * low, work - later * high)
+            least = max(added * low, work - later * high, work - self._most_work(later))
             most = min(added * high, work - later * low * self.limits.is_exact)
             near = self.sets.near(rest, barred, most)
             if added == 2:

@@ -104,10 +104,19 @@ def set_hash(words: np.ndarray, salt: int) -> int:
 
 
 @step
+def next_random(state: int) -> int:
+    """Marsaglia's multiply-with-carry, from any positive 62-bit seed. Its low 32 bits are random.
+
+    It never overflows. The compiler assumes that of all products, and may drop a mask after one.
+    """
+    return (state & 0xFFFFFFFF) * 2083801278 + (state >> 32)
+
+
+@step
 def uniform(random: np.ndarray) -> float:
-    """The next number in [0, 1) from a 63-bit congruential generator."""
-    random[0] = (random[0] * 6364136223846793005 + 1442695040888963407) & 0x7FFFFFFFFFFFFFFF
-    return (random[0] >> 32) / 2147483648.0
+    """The next number in [0, 1)."""
+    random[0] = next_random(random[0])
+    return (random[0] & 0xFFFFFFFF) / 4294967296.0
 
 
 @step

@@ -238,6 +238,7 @@ def _fill(
     least, most, lightest = _position_limits(
         windows, records[state, WINDOWS], tasks.capacity, work, added, rest, route.is_open
     )
+    least = max(least, work - memory.room[rest])
     if least > most or (added == 2 and min(left, right) + either < lightest):
         return
     spare_time, is_full = tasks.capacity - lightest, route.is_open != 0 and added == 1
@@ -309,6 +310,7 @@ def _fill(
                 records[new, PLACED], records[new, POSITIONS] = placed, positions
                 records[new, NEXT] = memory.first[placed]
                 memory.slots[slot] = memory.first[placed] = new
+                memory.least_left[placed] = min(memory.least_left[placed], work - load)
                 if new + 1 == len(records):
                     return
 

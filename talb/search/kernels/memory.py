@@ -24,6 +24,8 @@ class Memory(NamedTuple):
     """The states. Set 0 is the input. `slots` is a zeroed hash table, larger than `records`.
 
     `first` has each level's newest state, and `tally` the number of states and the level reached.
+    `least_left` gets each level's least remaining work. `room` is an input: for each number of
+    workstations, the most work that so many can hold at the far end of the line.
     """
 
     sets: np.ndarray
@@ -32,6 +34,8 @@ class Memory(NamedTuple):
     first: np.ndarray
     tally: np.ndarray
     child: np.ndarray
+    least_left: np.ndarray
+    room: np.ndarray
 
 
 @step

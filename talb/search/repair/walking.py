@@ -27,7 +27,7 @@ class Walker:
         is_open = np.zeros(2 * positions, np.uint8)
         is_open[places_of(opened, self._positions)] = True
         totals = np.zeros(chains.BEST_USED + 1, np.int64)
-        totals[chains.RANDOM], totals[chains.BEST_MOVES] = rng.getrandbits(62), ENDLESS
+        totals[chains.RANDOM], totals[chains.BEST_MOVES] = rng.getrandbits(62) | 1, ENDLESS
         self._walk = Walk(
             is_open=is_open,
             place=places_of(spots, self._positions),

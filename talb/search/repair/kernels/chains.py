@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from talb.search.kernels.arrays import next_random
 from talb.search.kernels.jit import inlined, step
 from talb.search.repair.kernels.basics import (
     BESIDE,
@@ -15,7 +16,6 @@ from talb.search.repair.kernels.basics import (
     NEW,
     OTHER_POSITION,
     OTHER_WORKSTATION,
-    UNSIGNED,
     Floor,
     Ints,
     Tasks,
@@ -58,8 +58,8 @@ class Climate(NamedTuple):
 @step
 def _draw(walk: Walk, count: int) -> int:
     """A random number below `count`."""
-    walk.totals[RANDOM] = (walk.totals[RANDOM] * 6364136223846793005 & UNSIGNED >> 1) + 1
-    return (walk.totals[RANDOM] >> 31 & 0x7FFFFFFF) * count >> 31
+    walk.totals[RANDOM] = next_random(walk.totals[RANDOM])
+    return (walk.totals[RANDOM] & 0x7FFFFFFF) * count >> 31
 
 
 @step
