@@ -32,6 +32,7 @@ def test_a_false_bound_is_exposed_and_voided():
 
 def test_highs_confirms_what_the_plain_search_cannot(monkeypatch):
     monkeypatch.setattr("talb.search.exhaustive.rechecking.recheck_plainly", lambda *_: False)
+    monkeypatch.setattr("talb.search.patterns.auditing.refutes", lambda *_: False)
     result = talb.solve(talb.read("P19"), verify=True)
     assert {bound.confirmed_by for bound in solver_bounds(result)} == {"HiGHS without presolve"}
 
