@@ -54,7 +54,8 @@ class Outcome(NamedTuple):
 
     `samples` are some of its deepest unfinished lines. `rests` are some sets of tasks that it
     could not rule out, each with the workstations left for it. `most_placed` has, for each level
-    that it finished, the most work that any start of a line has placed by then.
+    that it finished, the most work that any start of a line has placed by then. No line lies
+    outside `windows`, the span of those in which it got so far.
     """
 
     depth: int
@@ -64,6 +65,7 @@ class Outcome(NamedTuple):
     samples: tuple[Ends, ...] = ()
     rests: tuple[tuple[np.ndarray, int], ...] = ()
     most_placed: Sequence[int] = ()
+    windows: Windows | None = None
 
 
 class Searcher:
@@ -199,19 +201,18 @@ class Searcher:
             at_limit = len(memory.records) < fuel // _FUEL_PER_STATE
             samples = self._sample_states(memory, route, windows, fuel) if sample else ()
             rests = self._sample_rests(memory, route) if route.is_open else ()
-            placed = np.maximum.accumulate(
-                self.tasks.times[members].sum() - memory.least_left[:depth]
-            )
-            return Outcome(
-                depth, None, False, is_full and at_limit, samples, rests, placed.tolist()
-            )
+            placed = self.tasks.times[members].sum() - memory.least_left[:depth]
+            most_placed = np.maximum.accumulate(placed).tolist()
+            left = _windows_from(memory, depth - self.tasks.open_sides, windows)
+            is_full &= at_limit
+            return Outcome(depth, None, False, is_full, samples, rests, most_placed, left)
         window = _last_window(memory, state, windows)
         if windows.number == 1:
             ends = self._trace(memory, state, route, window, fuel)
             return Outcome(depth, ends and ends.layout)
         # A state's parent is right for only some of its windows, so search this one alone.
         del memory
-        return Outcome(depth, self.exhaust(members, route, window, fuel).layout)
+        return Outcome(depth, self.exhaust(members, route, window, fuel, room=room).layout)
 
     def _search(self, route: Route, windows: Windows, memory: Memory, pair_fuel: int) -> int:
         return self._call(search_exhaustively, route, windows, memory, self._scratch, pair_fuel)
@@ -324,6 +325,16 @@ def _trace_beam(beam: Beam, route: Route, level: int, slot: int) -> Ends:
         fill = record[beam_states.FILL :][: record[beam_states.FILL_SIZE]].astype(np.int64)
         fills.append((level, fill if _is_forward(route, level) else fill[::-1]))
     return _ends(route, fills)
+
+
+def _windows_from(memory: Memory, level: int, windows: Windows) -> Windows:
+    """From the first to the last of the windows in which a state has this level or a later one."""
+    records = memory.records[: memory.tally[0]]
+    is_late = records[:, columns.PLACED] >= level
+    bits = int(np.bitwise_or.reduce(records[:, columns.WINDOWS], where=is_late))
+    first = (bits & -bits).bit_length() - 1
+    low = windows.low + first * windows.stride
+    return windows._replace(low=low, number=bits.bit_length() - first)
 
 
 def _last_window(memory: Memory, state: int, windows: Windows) -> Windows:

@@ -4,7 +4,7 @@ from itertools import islice
 
 import pytest
 from brute_force import has_line, least_values
-from cases import GOALS, Case, tiny_case, tiny_instance
+from cases import GOALS, Case, tiny_case, tiny_instance, tiny_options
 
 from talb.core.asking import ask
 from talb.core.goals import Limits
@@ -16,9 +16,14 @@ from talb.search.kernels.arrays import BACKWARD, FORWARD
 AMPLE_FUEL = 30_000_000
 
 
+@pytest.fixture(autouse=True)
+def always_look_at_both_ends(monkeypatch):
+    monkeypatch.setattr("talb.search.exhaustive.deciding._LEAST_FUEL_TO_LOOK", 0)
+
+
 def assert_no_look_at_an_end_refutes(searcher, question, direction):
     """With these fuels, the short searches from either end stop at every depth."""
-    for fuel in (int(500 * 1.5**step) for step in range(14)):
+    for fuel in (int(500 * 1.7**step) for step in range(10)):
         assert not decide(searcher, question, direction, 0, fuel).refuted, fuel
 
 
@@ -38,7 +43,7 @@ def assert_decides_the_edge(case, interprets=True):
             for direction in (FORWARD, BACKWARD):
                 outcome = decide(searcher, question, direction, 0, AMPLE_FUEL)
                 assert outcome.refuted == (ticks < best), (case, count, ticks, direction)
-                if question.is_open and ticks == best:
+                if ticks == best:
                     assert_no_look_at_an_end_refutes(searcher, question, direction)
 
 
@@ -52,6 +57,11 @@ def test_full_loads_and_dominance_lose_no_line():
     goals = [{"minimize": "workstations"}, {"minimize": "positions"}, {"workstations": (2, 4)}]
     for seed in range(30):
         assert_decides_the_edge(Case(tiny_instance(seed), goals[seed % 3]))
+
+
+def test_windows_that_fail_at_one_end_lose_no_line():
+    for seed in range(60):
+        assert_decides_the_edge(Case(tiny_instance(seed), tiny_options(seed)), interprets=False)
 
 
 def test_idle_time_at_the_far_end_loses_no_line_under_any_limit_on_positions():

@@ -4,7 +4,16 @@ from fractions import Fraction
 
 import pytest
 from brute_force import has_line, least_values
-from cases import GOALS, SHARED, Case, needs_shared, problem_of, tiny_case, tiny_instance
+from cases import (
+    GOALS,
+    SHARED,
+    Case,
+    needs_shared,
+    problem_of,
+    tiny_case,
+    tiny_instance,
+    tiny_options,
+)
 
 import talb
 from talb.api.generating import generate_with_line
@@ -72,7 +81,8 @@ def test_it_is_exact_wherever_the_look_at_the_far_end_stops(depth, monkeypatch, 
 
     monkeypatch.setattr(plain._Search, "first_levels", first_levels)
     for seed in range(60):
-        assert_exact(Case(tiny_instance(seed), {"minimize": "positions"}), seed % 2)
+        options = {"minimize": "positions"} if seed % 3 else tiny_options(seed)
+        assert_exact(Case(tiny_instance(seed), options), seed % 2)
 
 
 def test_it_needs_no_table_of_loads_where_ticks_are_fine():

@@ -6,9 +6,9 @@ from talb.search.context import Question
 from talb.search.kernels.exhaustive import MOST_WINDOWS, Windows
 from talb.search.searcher import Outcome, Searcher
 
-_LEAST_FUEL_TO_SAMPLE = 8_000_000
+_LEAST_FUEL_TO_LOOK, _LEAST_FUEL_TO_SAMPLE = 1_000_000, 8_000_000
 # The shares of the fuel for a look at the near end of the line, and then at the far one.
-_PROBES = (64, 8)
+_LOOKS = (64, 8)
 
 
 def decide(
@@ -18,48 +18,47 @@ def decide(
 
     Leeway lets one window stand in for several neighbours, so that fewer passes cover them all.
     """
-    lows, route, searcher.tasks = question.lows, question.route(direction), question.tasks
     if question.is_open:
-        return _decide_from_both_ends(searcher, question, direction, fuel)
+        # Workstations that no position has room for would count as given up at both ends.
+        most = question.tasks.open_sides * question.positions
+        question = question._replace(workstations=min(question.workstations, most))
+    lows, searcher.tasks = question.lows, question.tasks
     stride = max(1, min(-(-len(lows) // MOST_WINDOWS), leeway + 1))
     limit = searcher.spent + fuel
     for low in lows[:: stride * MOST_WINDOWS]:
         number = min(MOST_WINDOWS, len(range(low, lows.stop, stride)))
         windows = Windows(low, stride, number, question.width + stride - 1)
         left = max(0, limit - searcher.spent)
-        outcome = searcher.exhaust(
-            searcher.everything, route, windows, left, fuel > _LEAST_FUEL_TO_SAMPLE
-        )
+        outcome = _from_both_ends(searcher, question, direction, windows, left)
         if not outcome.refuted:
             return outcome
-    return Outcome(route.workstations, refuted=True)
+    return Outcome(question.workstations, refuted=True)
 
 
-def _decide_from_both_ends(
-    searcher: Searcher, question: Question, direction: int, fuel: int
+def _from_both_ends(
+    searcher: Searcher, question: Question, direction: int, windows: Windows, fuel: int
 ) -> Outcome:
-    """Time that must stay idle at one end cannot be spent at the other. So each search, even one
-    that does not get through, narrows the next, which comes from the opposite end."""
-    # Workstations that no position has room for would count as given up at both ends.
-    most = question.tasks.open_sides * question.positions
-    question = question._replace(workstations=min(question.workstations, most))
+    """Time that must stay idle at one end cannot be spent at the other, and a window that fails
+    there is done with. So a search that does not get through still narrows the next."""
     # A hall's empty positions let a line jump over levels.
-    shares = (1,) if searcher.plant and searcher.plant.top else (*_PROBES, 1)
-    window, room = Windows(1, 1, 1, question.width), list[int]()
-    for turn, share in enumerate(shares):
-        route, is_last = question.route((direction + turn) % 2), share == 1
-        sample = is_last and fuel > _LEAST_FUEL_TO_SAMPLE
-        outcome = searcher.exhaust(searcher.everything, route, window, fuel // share, sample, room)
+    is_alone = fuel < _LEAST_FUEL_TO_LOOK or (searcher.plant and searcher.plant.top)
+    room = list[int]()
+    for turn, share in enumerate((1,) if is_alone else (*_LOOKS, 1)):
+        route = question.route((direction + turn) % 2)
+        sample = share == 1 and fuel > _LEAST_FUEL_TO_SAMPLE
+        outcome = searcher.exhaust(searcher.everything, route, windows, fuel // share, sample, room)
         if outcome.refuted or outcome.layout is not None:
             break
-        room = _room(question, outcome.most_placed)
+        windows = outcome.windows or windows
+        room = _room(question, windows, outcome.most_placed)
     return outcome
 
 
-def _room(question: Question, most_placed: Sequence[int]) -> list[int]:
+def _room(question: Question, windows: Windows, most_placed: Sequence[int]) -> list[int]:
     """The levels that were not finished can all be full. A pair may span the last that was."""
-    room, tasks = list(most_placed), question.tasks
+    room, top = list(most_placed), windows.low + (windows.number - 1) * windows.stride
+    full = min(question.tasks.capacity, top + windows.width)
     while 0 < len(room) <= question.workstations:
-        steps = range(1, min(tasks.open_sides, len(room)) + 1)
-        room.append(max(room[-added] + added * tasks.capacity for added in steps))
+        steps = range(1, min(question.tasks.open_sides, len(room)) + 1)
+        room.append(max(room[-added] + added * full for added in steps))
     return room

@@ -14,7 +14,7 @@ from talb.core.bounds.packing import ceil_div
 from talb.core.goals import Limits
 from talb.core.graph import members
 from talb.core.problem import LEFT, RIGHT
-from talb.search.exhaustive.plain_bounds import Homes, Room
+from talb.search.exhaustive.plain_bounds import End, Homes, Level, Room
 from talb.search.exhaustive.plain_position import Pair
 from talb.search.exhaustive.plain_sets import Sets
 from talb.search.exhaustive.plain_tasks import Tasks
@@ -53,8 +53,7 @@ def refutes(
         return all(refutes(exactly, backwards, should_stop, weights) for exactly in each)
     if problem.size > (_MOST_WEIGHED_TASKS if weights else _MOST_TASKS):
         return False
-    ends = _Ends(limits, backwards, should_stop)
-    search = _Search(limits, backwards, ends.should_stop, ends.most_work[not backwards])
+    search = _Ends(limits, backwards, should_stop).main_search()
     try:
         for row in weights:
             search.room.add_weights(row, search.look_at_clock)
@@ -81,18 +80,20 @@ class _Left(NamedTuple):
 
 
 class _Ends:
-    """Per direction, the most work that its first 0, 1, 2 or more workstations can hold.
-
-    Now and then the main search waits, while searches from either end get as many steps as it had.
-    """
+    """Now and then the main search waits, while looks at either end get about as many steps."""
 
     def __init__(self, limits: Limits, backwards: bool, should_stop: Callable[[], bool]) -> None:
-        self.most_work = {False: [0], True: [0]}
         self._limits, self._backwards, self._should_stop = limits, backwards, should_stop
-        self._steps = 0
-        self._due = 0 if limits.is_exact or limits.moves is not None else _FIRST_LOOK
+        self._ends = [End(limits.problem.capacity, limits.unbalance) for _ in range(2)]
+        self._steps, self._due = 0, _FIRST_LOOK
 
-    def should_stop(self) -> bool:
+    def main_search(self) -> "_Search":
+        return self._search(self._backwards, self._is_over)
+
+    def _search(self, backwards: bool, should_stop: Callable[[], bool]) -> "_Search":
+        return _Search(self._limits, backwards, should_stop, self._ends[not backwards])
+
+    def _is_over(self) -> bool:
         self._steps += 1
         if self._steps == self._due:
             self._look(self._backwards, self._due // _LOOK_GROWTH)
@@ -101,26 +102,19 @@ class _Ends:
         return self._should_stop()
 
     def _look(self, backwards: bool, most_steps: int) -> None:
-        steps, known = iter(range(most_steps, 0, -1)), self.most_work[backwards]
-        search = _Search(
-            self._limits,
-            backwards,
-            lambda: not next(steps, 0) or self._should_stop(),
-            self.most_work[not backwards],
-        )
+        steps = iter(range(most_steps, 0, -1))
+        search = self._search(backwards, lambda: not next(steps, 0) or self._should_stop())
         with suppress(_GaveUp):
-            for level, work in enumerate(() if search.has_places else search.first_levels()):
-                known[level : level + 1] = [min([work, *known[level : level + 1]])]
+            for count, level in enumerate(() if search.has_places else search.first_levels()):
+                self._ends[backwards].learn(count, level)
 
 
 class _Search:
-    """`far_work` has the most work that the last 0, 1, 2 or more workstations hold. It may grow."""
-
     def __init__(
-        self, limits: Limits, backwards: bool, should_stop: Callable[[], bool], far_work: list[int]
+        self, limits: Limits, backwards: bool, should_stop: Callable[[], bool], far_end: End
     ) -> None:
         problem = limits.problem
-        self.limits, self.should_stop, self.far_work = limits, should_stop, far_work
+        self.limits, self.should_stop, self.far_end = limits, should_stop, far_end
         self.tasks = tasks = Tasks(problem, backwards)
         self.capacity, self.room = tasks.capacity, Room(tasks)
         self.pair = Pair(tasks, _FIRST_PATIENCE, self.look_at_clock)
@@ -159,20 +153,23 @@ class _Search:
         self.failed[rest].append(left)
         return False
 
-    def first_levels(self) -> Iterator[int]:
-        """The most work that a line has done after 0, 1, 2 or more workstations."""
-        tasks, count, done = self.tasks, self.limits.workstations, 0
-        levels = defaultdict[int, dict[int, int]](dict, {count: {tasks.all: self.whole.positions}})
+    def first_levels(self) -> Iterator[Level]:
+        """What a line can have done after 0, 1, 2 or more workstations."""
+        tasks, count, most = self.tasks, self.limits.workstations, Level()
+        states = defaultdict(set, {count: {(tasks.all, self.whole)}})
         for unused in range(count, -1, -1):
-            level = levels.pop(unused, {})
-            yield (done := max([done, *(tasks.work(tasks.all ^ rest) for rest in level)]))
-            for rest, positions in level.items():
-                left = self.whole._replace(workstations=unused, positions=positions)
-                for after, then in self._next_states(rest, left, 0, (0, 0)) if rest else ():
-                    reached = levels[then.workstations]
-                    if reached.get(after, -1) < then.positions and self.is_open(after, then):
-                        reached[after] = then.positions
-                    if len(reached) > _MOST_STATES:
+            level, most = states.pop(unused, ()), {} if self.limits.is_exact else most.copy()
+            for rest, left in level:
+                loads = left.small, left.large
+                most[loads] = max(most.get(loads, 0), tasks.work(tasks.all ^ rest))
+            yield most
+            for rest, left in level:
+                for after in self._next_states(rest, left, 0, (0, 0)) if rest else ():
+                    if after not in (later := states[after[1].workstations]) and self.is_open(
+                        *after
+                    ):
+                        later.add(after)
+                    if len(later) > _MOST_STATES:
                         raise _GaveUp
 
     def _open_places(self, positions: int) -> range:
@@ -207,18 +204,12 @@ class _Search:
             return False
         if self.homes and self.homes.owed(rest, self._open_places(left.positions)) > left.moves:
             return False
-        if work > self._most_work(count := min(count, most)):
+        if work > self._most_work(count := min(count, most), left):
             return False
         return self.room.may_hold(rest, work, count, left.positions)
 
-    def _most_work(self, count: int) -> int:
-        """Of the last so many workstations. Those further in than is known may all be full."""
-        known, last = self.far_work, len(self.far_work) - 1
-        if count <= last:
-            return known[count]
-        # One position may reach across the last level that is known.
-        before = known[last - 1] + self.capacity if last and self.room.sides == 2 else 0
-        return max(known[last], before) + (count - last) * self.capacity
+    def _most_work(self, count: int, left: _Left) -> int:
+        return self.far_end.most_work(count, self.room.sides, left.small, left.large)
 
     def _extremes(self, work: int, left: _Left) -> tuple[int, int]:
         count = left.workstations
@@ -259,7 +250,7 @@ class _Search:
         for added in range(1, min(count, self.room.sides) + 1):
             later = min(count - added, self.room.sides * (left.positions - 1))
             after = left._replace(workstations=count - added, positions=left.positions - 1)
-            least = max(added * low, work - later * high, work - self._most_work(later))
+            least = max(added * low, work - later * high, work - self._most_work(later, left))
             most = min(added * high, work - later * low * self.limits.is_exact)
             near = self.sets.near(rest, barred, most)
             if added == 2:

@@ -12,6 +12,8 @@ from talb.search.exhaustive.plain_tasks import Tasks, Weights, set_of
 _FINEST_SHARE = 4
 _REMEMBERED = 1 << 14
 
+Level = dict[tuple[int, int], int]
+
 
 class Room:
     """Whether some tasks may fit so many workstations and positions."""
@@ -97,6 +99,36 @@ class Room:
                     chain, meanwhile, best = chain | 1 << task, more, stall
                     time += tasks.times[task]
         return best
+
+
+class End:
+    """What the first 0, 1, 2 or more workstations at one end of the line are known to hold.
+
+    Each level has the most work for each smallest and largest load.
+    """
+
+    def __init__(self, capacity: int, unbalance: int | None) -> None:
+        self.capacity, self.unbalance = capacity, capacity if unbalance is None else unbalance
+        self._levels: list[Level] = [{(capacity, 0): 0}]
+        self.most_work = lru_cache(_REMEMBERED)(self._most_work)
+
+    def learn(self, count: int, level: Level) -> None:
+        """Levels come in order."""
+        self._levels[count : count + 1] = [level]
+        self.most_work.cache_clear()
+
+    def _most_work(self, count: int, sides: int, small: int, large: int) -> int:
+        """Of so many workstations, in a line with these loads elsewhere; or -1 if none can be."""
+        last = len(self._levels) - 1
+        # Workstations further in may all be full, and one position may reach across the last level.
+        known = [count] if count <= last else range(max(0, last + 1 - sides), last + 1)
+        works = (
+            work + (count - level) * min(self.capacity, min(low, small) + self.unbalance)
+            for level in known
+            for (low, high), work in self._levels[level].items()
+            if max(high, large) - min(low, small) <= self.unbalance
+        )
+        return max(works, default=-1)
 
 
 class Homes:
