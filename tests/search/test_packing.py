@@ -95,3 +95,25 @@ def test_bounds_on_unbalance_from_windows_hold_and_are_confirmed_by_their_weight
                 assert recheck_plainly(context.run, count, bound, 60)
         assert_sound(context.run.result("packing"))
     assert raised > 10
+
+
+@pytest.mark.parametrize("kind", [PackingEffort, WindowPackingEffort])
+def test_a_programme_that_is_cut_short_gets_as_far_in_more_pieces(kind, monkeypatch):
+    def bounds_and_pieces():
+        bounds, pieces = [], 0
+        for seed in range(3):
+            context = Context(Run(*ask(talb.generate(30, peak="middle", seed=seed))))
+            for count in context.ledger.open_counts()[:3]:
+                effort, searcher = kind(CountState(context, count)), context.searcher()
+                while effort.is_ready:
+                    effort.attempt(searcher)
+                    pieces += 1
+                bounds.append(context.ledger.claim(count))
+        return bounds, pieces
+
+    whole, few = bounds_and_pieces()
+    monkeypatch.setattr("talb.search.exhaustive.packing._FIRST_STEPS", 0)
+    monkeypatch.setattr("talb.search.exhaustive.packing._FEWEST_ROUNDS", 1)
+    in_pieces, many = bounds_and_pieces()
+    assert in_pieces == whole and many > few
+    assert "packing-lp" in {source for _, source in whole}

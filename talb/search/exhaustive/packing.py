@@ -1,23 +1,47 @@
 """The efforts that look for weights which the workstations at one count cannot hold."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from talb.search.efforts import CountState, Effort
 from talb.search.kernels.arrays import Tasks
 from talb.search.packing.knapsack import MOST_CELLS, items_of
 from talb.search.packing.pool import Row, best_row
+from talb.search.packing.programme import round_steps
 from talb.search.packing.windows import exclude_windows
 from talb.search.searcher import Searcher
 
 PACKING = "packing-lp"
 _MOST_MISSES = 8
+_FIRST_STEPS, _FEWEST_ROUNDS = 200_000_000, 4
 # With more tasks to a workstation, nearly any window can be filled.
 _MOST_TASKS_EACH = 3
 # A row is kept if it counts this much more of a workstation than the times themselves do.
 _LEAST_GAIN = 0.05
 
 
-class PackingEffort(Effort):
+class _ProgrammeEffort(Effort):
+    """A programme of many tasks can take many seconds, and so must earn its rounds by doubling."""
+
+    def __init__(self, state: CountState) -> None:
+        super().__init__(state)
+        self._rounds = max(_FEWEST_ROUNDS, _FIRST_STEPS // round_steps(self.context.problem.size))
+        self._is_cut_short = False
+
+    def _clock(self, searcher: Searcher) -> Callable[[], bool]:
+        """Says whether to stop one piece of work."""
+        self._rounds <<= self._is_cut_short
+        rounds, self._is_cut_short = iter(range(self._rounds, 0, -1)), False
+
+        def should_stop() -> bool:
+            self._is_cut_short = not next(rounds, 0)
+            return self._is_cut_short or searcher.cancelled
+
+        return should_stop
+
+
+class PackingEffort(_ProgrammeEffort):
     """Works on the weakest claim at its count that does not depend on how even the loads are.
 
     It tries the whole line, and then rests of it that the exhaustive search could not rule out.
@@ -53,7 +77,7 @@ class PackingEffort(Effort):
             self.context.pool.add(row)
             self.context.refute(self.count, self._aim, PACKING)
             return True
-        if searcher.cancelled:
+        if searcher.cancelled or self._is_cut_short:
             self._aim = -1
         elif row.weights.sum() / row.limit > tasks.times.sum() / tasks.capacity + _LEAST_GAIN:
             self.context.pool.add(row)
@@ -79,12 +103,12 @@ class PackingEffort(Effort):
         for row in self.context.pool.rows_for(tasks):
             if row.excludes(members, workstations):
                 return row
-        row, steps = best_row(tasks, members, workstations, lambda: searcher.cancelled)
+        row, steps = best_row(tasks, members, workstations, self._clock(searcher))
         searcher.spent += steps
         return row
 
 
-class WindowPackingEffort(Effort):
+class WindowPackingEffort(_ProgrammeEffort):
     """Raises the bound on unbalance as far as packing goes: to the best line, or by halves."""
 
     first_cost = 100_000_000
@@ -111,11 +135,11 @@ class WindowPackingEffort(Effort):
             question.lows,
             question.width,
             rows,
-            lambda: searcher.cancelled,
+            self._clock(searcher),
         )
         searcher.spent += steps
         if is_excluded and not question.is_open:
             self.context.refute(self.count, aim, PACKING)
-        elif not searcher.cancelled:
+        elif not (searcher.cancelled or self._is_cut_short):
             self._packable = aim
         return is_excluded and not question.is_open

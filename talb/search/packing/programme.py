@@ -15,6 +15,11 @@ from talb.search.packing.master import Master
 _ROUND_STEPS, _STEPS_PER_ITEM = 500_000, 25_000
 
 
+def round_steps(items: int) -> int:
+    """What it costs to solve the programme once more. `should_stop` is asked before each round."""
+    return _ROUND_STEPS + _STEPS_PER_ITEM * items
+
+
 def suggest_weights(
     items: Items, enough: int, should_stop: Callable[[], bool]
 ) -> tuple[np.ndarray, int]:
@@ -31,7 +36,7 @@ def suggest_weights(
         duals, threshold, bins = master.solve()
         duals = np.clip(duals, 0, 1)
         heaviest, columns = heaviest_bins(items, duals, 0, threshold)
-        steps += _ROUND_STEPS + _STEPS_PER_ITEM * len(duals)
+        steps += round_steps(len(duals))
         if duals.sum() > shown * heaviest:
             best, shown = duals / heaviest, duals.sum() / heaviest
         if shown > enough + 1e-3 or shown > bins - 1e-4 or not master.add_bins(columns):
@@ -52,7 +57,7 @@ def suggest_window_weights(
     while not should_stop():
         duals, threshold, misfit = master.solve()
         heaviest, columns = heaviest_bins(items, duals, low, threshold)
-        steps += _ROUND_STEPS + _STEPS_PER_ITEM * len(duals)
+        steps += round_steps(len(duals))
         if duals.sum() > bins * heaviest + 1e-3:
             return duals, steps
         if misfit < 1e-3 or not master.add_bins(columns):
