@@ -101,9 +101,9 @@ def test_bounds_on_unbalance_from_windows_hold_and_are_confirmed_by_their_weight
 def test_a_programme_that_is_cut_short_gets_as_far_in_more_pieces(kind, monkeypatch):
     def bounds_and_pieces():
         bounds, pieces = [], 0
-        for seed in range(3):
-            context = Context(Run(*ask(talb.generate(30, peak="middle", seed=seed))))
-            for count in context.ledger.open_counts()[:3]:
+        for seed in range(6):
+            context = Context(Run(*ask(talb.generate(40, peak="middle", seed=seed))))
+            for count in context.ledger.open_counts()[:1]:
                 effort, searcher = kind(CountState(context, count)), context.searcher()
                 while effort.is_ready:
                     effort.attempt(searcher)
