@@ -35,7 +35,7 @@ _SCRIPTS = {CP_SAT: "cp_sat_peer.py", DIDPPY: "didp_peer.py"}
 _KEPT = Path("build") / "benchmarks"
 _PROCESSES = "processes"
 _COMMANDS = ("solve P19", "certify P19", "certify P47")
-_WARM_RUNS, _WARM_UP_SECONDS, _SAMPLING_SECONDS = 5, 1, 0.2
+_WARM_RUNS, _WARM_UP_SECONDS, _SAMPLING_SECONDS = 11, 1, 0.2
 
 
 class Solver:
@@ -160,9 +160,11 @@ def whole_processes(asked: argparse.Namespace) -> Iterator[str]:
     yield header("command", "solver", "first run, seconds", "warm, seconds")
     pythons = {OURS: sys.executable} | ({"other": asked.other} if asked.other else {})
     for command in _COMMANDS[: asked.sample]:
-        for name, python in pythons.items():
-            with TemporaryDirectory() as folder:
-                first, *warm = (_timed(python, command, folder) for _ in range(1 + _WARM_RUNS))
+        with TemporaryDirectory() as ours, TemporaryDirectory() as others:
+            # They take turns, so that a slow spell of the machine hits both.
+            both = list(zip(pythons.values(), (ours, others), strict=False))
+            runs = [[_timed(own, command, at) for own, at in both] for _ in range(1 + _WARM_RUNS)]
+        for name, (first, *warm) in zip(pythons, zip(*runs, strict=True), strict=True):
             times = {"solver": name, "first": first, "warm": warm}
             _append(asked.records, {"set": _PROCESSES, "case": command} | times)
             yield row(f"`talb {command}`", name, f"{first:.2f}", f"{median(warm):.2f}")
