@@ -155,7 +155,7 @@ class Steering:
             yield BeamEffort, count, (0.5 if is_covered else 1) / rank ** (1.2 * fading)
             yield ShiftingEffort, count, shifting / rank ** (1.8 * fading)
             if count in used and not self.context.goal.is_cumulative:
-                yield ResolveEffort, count, 0.4 / rank
+                yield ResolveEffort, count, (0.4 if lineless or is_coarse else 1.4) / rank
 
     def _shares_from_below(
         self, counts: list[int], is_lineless: bool, fading: int

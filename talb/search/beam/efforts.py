@@ -84,6 +84,6 @@ class ResolveEffort(Effort):
             if point is None:
                 return False
             self._layout = from_point(context.problem, point)
-        tries = _LEAST_RESOLVES + self.count // 4
-        self._layout = even_out(context, searcher, self._layout, limits.positions, tries)
+        tries, bound = _LEAST_RESOLVES + self.count // 4, context.ledger.bound(self.count)
+        self._layout = even_out(context, searcher, self._layout, limits.positions, tries, bound)
         return spread(context, searcher, self._layout) < best and context.offer(self._layout, BEAM)

@@ -26,19 +26,32 @@ def spread(context: Context, searcher: Searcher, layout: Layout) -> int:
 
 
 def even_out(
-    context: Context, searcher: Searcher, layout: Layout, positions: int, tries: int
+    context: Context,
+    searcher: Searcher,
+    layout: Layout,
+    positions: int,
+    tries: int,
+    bound: float = 0,
 ) -> Layout:
-    """Narrow the loads around the lightest and heaviest workstations. They never spread."""
+    """Narrow the loads around the lightest and heaviest workstations. They never spread.
+
+    No line has a spread below `bound`.
+    """
     layout, loads = list(layout), loads_of(context, layout)
     searcher.spent += _FUEL_PER_POSITION * len(layout)
     for _ in range(tries):
         if not searcher.cancelled:
-            _narrow_a_segment(context, searcher, layout, loads, positions)
+            _narrow_a_segment(context, searcher, layout, loads, positions, bound)
     return layout
 
 
 def _narrow_a_segment(
-    context: Context, searcher: Searcher, layout: Layout, loads: list[list[int]], positions: int
+    context: Context,
+    searcher: Searcher,
+    layout: Layout,
+    loads: list[list[int]],
+    positions: int,
+    bound: float,
 ) -> None:
     rng = searcher.rng
     lightest, heaviest = min(map(min, loads)), max(map(max, loads))
@@ -53,11 +66,13 @@ def _narrow_a_segment(
 
     mean_down, mean_up = sum(segment) // len(segment), -(-sum(segment) // len(segment))
     low, high = min(segment), max(segment) if is_range else searcher.tasks.capacity
+    # A step past the bound asks in vain of the position that forces it.
+    most = max(1, (heaviest if is_range else high) - lightest - bound)
     if extreme == low < mean_down:
-        low += int(log_uniform(rng, 1, mean_down - low + 1))
+        low += int(log_uniform(rng, 1, min(most, mean_down - low) + 1))
         high = max(high, heaviest - 1)
     elif extreme == high > mean_up:
-        high -= int(log_uniform(rng, 1, high - mean_up + 1))
+        high -= int(log_uniform(rng, 1, min(most, high - mean_up) + 1))
         low = min(low, lightest + 1)
     place, room = room_between(
         context.problem, layout[:first], layout[first + length :][::-1], positions
