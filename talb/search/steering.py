@@ -145,6 +145,8 @@ class Steering:
         # Local search pays where packing is hard: with several models, or few tasks a workstation.
         is_coarse = problem.size <= _COARSE_TASKS * min([*lineless, *lined], default=0)
         shifting = 0.6 if problem.model_times else 0.2 * is_coarse
+        # On a short line of many small tasks, one position often holds up the last few ticks.
+        resolving = 0.4 if lineless or is_coarse or problem.size > _EXHAUSTIBLE_TASKS else 1.4
         for rank, count in enumerate(nearest_first, 1):
             yield BeamEffort, count, 2 / rank**decay
             if rank == 1:
@@ -155,7 +157,7 @@ class Steering:
             yield BeamEffort, count, (0.5 if is_covered else 1) / rank ** (1.2 * fading)
             yield ShiftingEffort, count, shifting / rank ** (1.8 * fading)
             if count in used and not self.context.goal.is_cumulative:
-                yield ResolveEffort, count, (0.4 if lineless or is_coarse else 1.4) / rank
+                yield ResolveEffort, count, resolving / rank
 
     def _shares_from_below(
         self, counts: list[int], is_lineless: bool, fading: int
