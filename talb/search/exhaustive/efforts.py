@@ -24,6 +24,7 @@ class ExhaustiveEffort(Effort):
         super().__init__(state)
         self._fuel = {FORWARD: _FIRST_FUEL, BACKWARD: _FIRST_FUEL}
         self._depth = {FORWARD: 0, BACKWARD: 0}
+        self._proven_from: int | None = None
         # Windows share one pass, so the whole gap is worth a try. Slack makes an open one hard.
         self._stride = 0 if self.context.goal.is_cumulative else self.context.problem.capacity
 
@@ -45,7 +46,7 @@ class ExhaustiveEffort(Effort):
         if outcome.refuted:
             context.refute(self.count, aim, EXHAUSTIVE)
             # A wider window costs little more than the last, so small strides would only repeat it.
-            self._stride = 2 * stride + 1
+            self._stride, self._proven_from = 2 * stride + 1, direction
             self._fuel[direction] = max(fuel, _FUEL_GROWTH * (searcher.spent - before))
             self.is_retired = EXHAUSTIVE in context.ledger.distrusted
             return True
@@ -67,7 +68,10 @@ class ExhaustiveEffort(Effort):
                 self.state.stubs(aim, question).add(EMPTY, EMPTY, ends, searcher.rng)
 
     def _note_failure(self, outcome: Outcome, direction: int, stride: int) -> None:
-        self._depth[direction], self._stride = outcome.depth, min(self._stride, stride) // 4
+        self._depth[direction] = outcome.depth
+        # A failure at the other end says little of what the end that proves can still do.
+        if self._proven_from in (None, direction):
+            self._stride = min(self._stride, stride) // 4
         self._fuel[direction] *= _FUEL_GROWTH
         if outcome.out_of_memory and stride == 0:
             del self._fuel[direction], self._depth[direction]
