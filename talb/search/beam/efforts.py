@@ -73,6 +73,8 @@ class BeamEffort(Effort):
 class ResolveEffort(Effort):
     """Evens out the best line at this count by solving a few neighbouring positions again."""
 
+    # On an easy line the beam is done sooner than one attempt would be.
+    first_cost = 10_000_000
     _layout: Layout | None = None
 
     def attempt(self, searcher: Searcher) -> bool:
